@@ -1,0 +1,86 @@
+/** The stable name of a kind of failure. docs/errors.md explains each. */
+export type ErrorCode =
+  | 'INVALID_TEMPLATE'
+  | 'INVALID_DEFINITIONS'
+  | 'INVALID_DECLARATION'
+  | 'INVALID_MODULE'
+  | 'INVALID_OPTION'
+  | 'INVALID_MANIFEST'
+  | 'INVALID_VALUE'
+  | 'INVALID_HANDLER'
+  | 'DUPLICATE_ID'
+  | 'ALTER_FAILED'
+  | 'ROUTE_CONFLICT'
+  | 'UNROUTABLE_TEMPLATE'
+  | 'UNSUPPORTED_PATTERN'
+  | 'UNKNOWN_PLUGIN'
+  | 'UNKNOWN_ENTITY_TYPE'
+  | 'UNKNOWN_LINK'
+  | 'UNKNOWN_VARIANT'
+  | 'UNKNOWN_HANDLER'
+  | 'MISSING_VALUE'
+  | 'NO_ROUND_TRIP'
+  | 'ENTITY_EXISTS'
+  | 'ENTITY_CHANGED'
+  | 'STORAGE_CONSTRAINT'
+  | 'STORAGE_SCHEMA'
+  | 'STORAGE_UNAVAILABLE';
+
+/** One fault in a declaration. */
+export interface Problem {
+  readonly code: ErrorCode;
+  readonly message: string;
+}
+
+interface ErrorDetails {
+  readonly cause?: unknown;
+  readonly problems?: readonly Problem[];
+  readonly position?: number;
+}
+
+const BRAND = Symbol.for('relway.error');
+
+/** The one error class of relway. Tell errors apart by `code`; messages may be reworded. */
+export class RelwayError extends Error {
+  readonly code: ErrorCode;
+  /** With `INVALID_DEFINITIONS`: every fault that was found. */
+  declare readonly problems?: readonly Problem[];
+  /** With `INVALID_TEMPLATE`: the index of the fault in the template, from 0. */
+  declare readonly position?: number;
+
+  constructor(code: ErrorCode, message: string, { cause, ...details }: ErrorDetails = {}) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    Object.assign(this, details);
+    Object.defineProperties(this, { name: { value: 'RelwayError', writable: true }, [BRAND]: { value: true } });
+    this.stack = this.stack?.replace(/^\w*Error/, `RelwayError [${code}]`);
+  }
+
+  override toString(): string {
+    return `RelwayError [${this.code}]: ${this.message}`;
+  }
+
+  /** Makes `instanceof` hold across two copies of the package. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return typeof value === 'object' && value !== null && BRAND in value;
+  }
+}
+
+export function throwIfAny(problems: readonly Problem[]): void {
+  if (problems.length === 0) return;
+  const list = problems.map(({ code, message }) => `\n  - [${code}] ${message}`).join('');
+  const count = problems.length === 1 ? '1 problem' : `${problems.length} problems`;
+  throw new RelwayError('INVALID_DEFINITIONS', `The declarations have ${count}:${list}`, { problems });
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** A value as it should read inside a message: quoted, on one line and short. */
+export function show(value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value.length > 200 ? `${value.slice(0, 200)}…` : value);
+  if (typeof value === 'function') return value.name || 'a function';
+  if (typeof value === 'object' && value !== null) return Array.isArray(value) ? 'a list' : 'an object';
+  return String(value);
+}
