@@ -1,0 +1,79 @@
+import { type Awaitable, isPending } from '../base/awaitable.js';
+import { RelwayError } from '../base/error.js';
+import type { Operation } from './operation.js';
+import type { Filter } from './storage.js';
+
+/** `true` allows, `false` denies whatever others say, and `undefined` leaves it to others. */
+export type AccessAnswer = Awaitable<boolean | undefined>;
+
+/** A question to an access handler. `entity` is absent for `list`, `create` and links of the type. */
+export interface AccessQuestion<Entity = object, Account = unknown> {
+  readonly entityType: string;
+  readonly operation: Operation;
+  readonly entity?: Entity;
+  readonly bundle?: string;
+  readonly account: Account;
+}
+
+/** A question about one field. Every write is an `update`. `entity` is absent on create, and for sorting and filtering. */
+export interface FieldAccessQuestion<Entity = object, Account = unknown> extends AccessQuestion<Entity, Account> {
+  readonly operation: 'view' | 'update';
+  readonly field: string;
+}
+
+/** The `access` handler of an entity type. */
+export interface AccessHandler<Entity = object, Account = unknown> {
+  access(question: AccessQuestion<Entity, Account>): AccessAnswer;
+  /** A field follows its entity unless this answers `false`. */
+  fieldAccess?(question: FieldAccessQuestion<Entity, Account>): AccessAnswer;
+  /** Narrows what a list reads from storage to the rows that match one of these filters. Each row is still checked. */
+  listFilter?(question: AccessQuestion<Entity, Account>): Awaitable<Filter | readonly Filter[] | undefined>;
+}
+
+export type Voter = Partial<AccessHandler>;
+
+/** Any `false` denies; otherwise any `true` allows; otherwise `standing` holds. */
+function poll<Question extends FieldAccessQuestion | AccessQuestion>(
+  voters: readonly Voter[],
+  method: 'access' | 'fieldAccess',
+  question: Question,
+  standing: boolean,
+): Awaitable<boolean> {
+  let allowed = standing;
+  for (let index = 0; index < voters.length; index++) {
+    const answer = (voters[index] as Voter)[method]?.(question as FieldAccessQuestion);
+    if (answer === false) return false;
+    if (answer === true) allowed = true;
+    else if (isPending(answer)) {
+      const rest = voters.slice(index + 1);
+      return answer.then((late) => late !== false && poll(rest, method, question, allowed || late === true));
+    }
+  }
+  return allowed;
+}
+
+/** The access handler of one entity type together with the modules' hooks. */
+export class AccessPolicy {
+  readonly guardsFields: boolean;
+  private readonly voters: readonly Voter[];
+
+  constructor(
+    typeId: string,
+    readonly handler: AccessHandler | undefined,
+    hooks: readonly Voter[],
+  ) {
+    if (handler && typeof handler.access !== 'function') {
+      throw new RelwayError('INVALID_HANDLER', `Entity type "${typeId}": its access handler needs an access() method.`);
+    }
+    this.voters = handler ? [handler, ...hooks] : hooks;
+    this.guardsFields = this.voters.some((voter) => voter.fieldAccess);
+  }
+
+  allows(question: AccessQuestion): Awaitable<boolean> {
+    return poll(this.voters, 'access', question, false);
+  }
+
+  allowsField(question: FieldAccessQuestion): Awaitable<boolean> {
+    return poll(this.voters, 'fieldAccess', question, true);
+  }
+}

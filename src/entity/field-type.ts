@@ -1,0 +1,47 @@
+import type { Awaitable } from '../base/awaitable.js';
+import { show } from '../base/error.js';
+import { suggest } from '../base/suggest.js';
+import type { PluginClass } from '../plugin/metadata.js';
+import { createPluginType, type PluginType } from '../plugin/plugin-type.js';
+import type { FieldOptions } from './field.js';
+
+const KINDS = ['string', 'text', 'integer', 'number', 'boolean', 'datetime', 'json'] as const;
+
+/** How a value is stored and sent. */
+export type ValueKind = (typeof KINDS)[number];
+
+/** The argument of `@FieldType`. */
+export interface FieldTypeOptions {
+  readonly label?: string;
+  /** The built-in type whose checks, column and form control this one takes. The default is `'json'`. */
+  readonly storedAs?: ValueKind;
+}
+
+/** What a field type's class may implement. */
+export interface FieldTypePlugin {
+  /** Returns a message for each fault in one value. The value is not null and fits `storedAs`. */
+  validate?(value: unknown, field: FieldOptions): Awaitable<string | readonly string[] | undefined>;
+}
+
+/** Declares a class as a field type. List it in a module's `plugins`. */
+export const FieldType: PluginType<FieldTypeOptions, FieldTypePlugin> = createPluginType('fieldTypes', '@FieldType', {
+  noun: 'Field type',
+  fillDefaults(draft) {
+    draft.storedAs ??= 'json';
+  },
+  validate({ storedAs }, step) {
+    if (KINDS.includes(storedAs as ValueKind)) return;
+    step.report(
+      'INVALID_DECLARATION',
+      ['storedAs'],
+      `"storedAs" cannot be ${show(storedAs)}. ${suggest(storedAs, KINDS)}`,
+    );
+  },
+});
+
+/** They add no check to those of their kind. A reference takes the kind of its target's id. */
+export const BUILT_IN_FIELD_TYPES: readonly PluginClass[] = [...KINDS, 'reference' as const].map((id) => {
+  class BuiltInFieldType {}
+  FieldType({ id, storedAs: id === 'reference' ? 'string' : id })(BuiltInFieldType);
+  return BuiltInFieldType;
+});

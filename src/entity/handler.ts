@@ -1,0 +1,63 @@
+import { RelwayError, show } from '../base/error.js';
+import { own } from '../base/record.js';
+import { suggest } from '../base/suggest.js';
+import type { Instantiate } from '../plugin/manager.js';
+import type { EntityTypeDefinition } from './definition.js';
+
+/** A class, built on first use as `new Class(definition, registry)`, or a ready object. */
+export type HandlerSource = object;
+
+export interface HandlerEnvironment {
+  readonly defaults: Readonly<Record<string, HandlerSource>> | undefined;
+  readonly instantiate: Instantiate | undefined;
+  readonly registry: object;
+}
+
+/** The handlers of one entity type, each built once. */
+export class Handlers {
+  private readonly byName = new Map<string, object | undefined>();
+  private readonly bySource = new Map<HandlerSource, object>();
+
+  constructor(
+    private readonly definition: EntityTypeDefinition,
+    private readonly environment: HandlerEnvironment,
+  ) {}
+
+  /** The type's own handlers go before the registry's defaults; in each, `a.b` falls back to `a.default`. */
+  source(name: string): HandlerSource | undefined {
+    const fallback = name.replace(/\.[^.]*$/, '.default');
+    const within = (handlers: HandlerEnvironment['defaults']) => own(handlers, name) ?? own(handlers, fallback);
+    return within(this.definition.handlers) ?? within(this.environment.defaults);
+  }
+
+  find<T extends object>(name: string): T | undefined {
+    const known = this.byName.get(name);
+    if (known !== undefined || this.byName.has(name)) return known as T;
+    const source = this.source(name);
+    const handler = source && this.build(source);
+    this.byName.set(name, handler);
+    return handler as T | undefined;
+  }
+
+  require<T extends object>(name: string): T {
+    const handler = this.find<T>(name);
+    if (handler) return handler;
+    const { id, handlers } = this.definition;
+    const names = Object.keys({ ...this.environment.defaults, ...handlers });
+    const message = `Entity type "${id}" has no handler ${show(name)}. ${suggest(name, names)} Add one with @Handler.`;
+    throw new RelwayError('UNKNOWN_HANDLER', message);
+  }
+
+  private build(source: HandlerSource): object {
+    // An arrow function has no prototype and cannot be constructed, so it is a ready handler.
+    if (typeof source !== 'function' || !source.prototype) return source;
+    let handler = this.bySource.get(source);
+    if (!handler) {
+      const Class = source as new (...args: unknown[]) => object;
+      const { instantiate, registry } = this.environment;
+      handler = (instantiate?.(Class, this.definition, registry) ?? new Class(this.definition, registry)) as object;
+      this.bySource.set(source, handler);
+    }
+    return handler;
+  }
+}

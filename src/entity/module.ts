@@ -1,0 +1,18 @@
+import type { PluginSource } from '../plugin/metadata.js';
+import type { Drafts, PluginModule } from '../plugin/module.js';
+import type { AccessHandler } from './access.js';
+import type { EntityTypeDraft } from './definition.js';
+import type { FieldTypeOptions } from './field-type.js';
+
+/** A unit that brings entity types and plugins, and changes those of others. */
+export interface Module extends PluginModule {
+  readonly entityTypes?: readonly PluginSource[];
+  /** Relation URIs by name (`outline: 'https://…'`), and CURIE prefixes (`'acme:': 'https://…/{rel}'`). */
+  readonly relations?: Readonly<Record<string, string>>;
+  readonly alter?: PluginModule['alter'] & {
+    entityTypes?(drafts: Drafts<EntityTypeDraft>): void;
+    fieldTypes?(drafts: Drafts<FieldTypeOptions & Record<string, unknown>>): void;
+  };
+  /** Has a say in the access decisions of every entity type. */
+  readonly access?: AccessHandler['access'] | Partial<Pick<AccessHandler, 'access' | 'fieldAccess'>>;
+}

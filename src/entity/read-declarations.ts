@@ -1,0 +1,61 @@
+import type { Problem } from '../base/error.js';
+import { buildPlugins } from '../plugin/build.js';
+import { createPluginManager, managePlugins, type PluginManager } from '../plugin/manager.js';
+import { orderModules } from '../plugin/module.js';
+import type { PluginDefinition, PluginType } from '../plugin/plugin-type.js';
+import { locate } from '../plugin/provenance.js';
+import { checkFields } from './check-fields.js';
+import type { DeclarationSources, Declarations } from './declarations.js';
+import type { EntityTypeDefinition, EntityTypeOptions } from './definition.js';
+import { BUILT_IN_FIELD_TYPES, FieldType, type FieldTypeOptions, type ValueKind } from './field-type.js';
+import { storedFields } from './stored-field.js';
+import { validateEntity } from './validate.js';
+
+export function readDeclarations(
+  EntityType: PluginType<EntityTypeOptions>,
+  sources: DeclarationSources,
+  problems: Problem[],
+): Declarations {
+  const { instantiate } = sources;
+  const modules = orderModules([sources.modules ?? []].flat(), problems);
+  const builtFieldTypes = buildPlugins<PluginDefinition<FieldTypeOptions>>(
+    FieldType,
+    { plugins: BUILT_IN_FIELD_TYPES, modules },
+    problems,
+  );
+  const entityTypes = buildPlugins<EntityTypeDefinition>(
+    EntityType,
+    { plugins: sources.entityTypes ?? [], modules },
+    problems,
+  );
+  for (const [id, { definition, provenance }] of entityTypes) {
+    checkFields(definition, builtFieldTypes, entityTypes, (path, cause) =>
+      problems.push({ code: 'INVALID_DECLARATION', message: locate('Entity type', id, provenance, path, cause) }),
+    );
+  }
+
+  const fieldTypes = managePlugins(FieldType, instantiate, () => builtFieldTypes);
+  const managers = new Map<string, unknown>([
+    [FieldType.id, fieldTypes],
+    [EntityType.id, managePlugins(EntityType, instantiate, () => entityTypes)],
+  ]);
+  return {
+    entityTypes,
+    modules,
+    fieldsOf: (definition) =>
+      storedFields(
+        definition,
+        (id) => fieldTypes.definition(id).storedAs as ValueKind,
+        (id) => entityTypes.get(id)?.definition.idType ?? 'string',
+      ),
+    validate: (fields, entity, idOf) =>
+      validateEntity(fields, entity, {
+        idOf,
+        pluginOf: ({ type }) => (builtFieldTypes.get(type)?.class ? fieldTypes.instance(type) : {}),
+      }),
+    plugins<Options, Instance>(type: PluginType<Options, Instance>) {
+      if (!managers.has(type.id)) managers.set(type.id, createPluginManager(type, { modules, instantiate }));
+      return managers.get(type.id) as PluginManager<Options, Instance>;
+    },
+  };
+}

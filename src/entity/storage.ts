@@ -1,0 +1,51 @@
+import type { EntityId } from './id.js';
+
+/** Values by property. All must be equal; a `many` field must contain its value. */
+export type Filter = Readonly<Record<string, unknown>>;
+
+export interface SortKey {
+  readonly field: string;
+  readonly descending?: boolean;
+}
+
+/** What `list` is asked for. */
+export interface ListQuery {
+  readonly filter?: Filter;
+  /** A row must also match one of these. It only saves work, so a handler may ignore it. */
+  readonly anyOf?: readonly Filter[];
+  /** Null sorts lowest. The id breaks ties. */
+  readonly sort?: readonly SortKey[];
+  /** Only rows that sort after these values. It has one for each sort key and the id, so an entity will do. */
+  readonly after?: object;
+  readonly limit?: number;
+}
+
+/** A condition that storage checks and acts on in one atomic step. */
+export interface WriteOptions<Entity> {
+  /** The entity as it was loaded; if it has changed or gone since, `ENTITY_CHANGED`. With `null` it must be new, or `ENTITY_EXISTS`. */
+  readonly expected?: Entity | null;
+}
+
+/** Which revisions `listRevisions` gives. */
+export interface RevisionQuery {
+  /** Those older than this revision, newest first. Without `before` and `after`, the current one comes first. */
+  readonly before?: EntityId;
+  /** Those newer than this revision, oldest first. */
+  readonly after?: EntityId;
+  readonly limit?: number;
+}
+
+/** The `storage` handler of an entity type. */
+export interface EntityStorage<Entity extends object = Record<string, unknown>> {
+  load(id: EntityId): Promise<Entity | undefined>;
+  /** Those that exist, in one query. */
+  loadMany(ids: readonly EntityId[]): Promise<Entity[]>;
+  list(query?: ListQuery): Promise<Entity[]>;
+  /** Inserts or updates, and gives back what is now stored. An entity without an id gets one. */
+  save(entity: Entity, options?: WriteOptions<Entity>): Promise<Entity>;
+  /** Gives whether there was such an entity. */
+  delete(id: EntityId, options?: WriteOptions<Entity>): Promise<boolean>;
+  /** For a type with a revision key. */
+  loadRevision?(id: EntityId, revision: EntityId): Promise<Entity | undefined>;
+  listRevisions?(id: EntityId, query?: RevisionQuery): Promise<Entity[]>;
+}

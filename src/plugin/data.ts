@@ -1,0 +1,54 @@
+// A definition owns its plain objects and arrays, because it copies them. All else stays the user's own.
+import { type Bag, isPlainObject, own, put } from '../base/record.js';
+
+/** Says where a plain object is the user's own too, such as a handler written as a literal. */
+export type IsForeign = (path: readonly string[]) => boolean;
+
+function clone(root: unknown, isForeign: IsForeign, path: string[], frozen: boolean): unknown {
+  const enclosing = new Map<object, Bag>();
+  const visit = (value: unknown): unknown => {
+    if (!(Array.isArray(value) || isPlainObject(value)) || isForeign(path)) return value;
+    if (enclosing.has(value)) return enclosing.get(value);
+    // Drafts have no prototype, so no key that a hook writes or reads can reach one.
+    const result: Bag = Array.isArray(value) ? [] : frozen ? {} : Object.create(null);
+    enclosing.set(value, result);
+    for (const [key, item] of Object.entries(value)) {
+      path.push(key);
+      if (item !== undefined) put(result, key, visit(item));
+      path.pop();
+    }
+    enclosing.delete(value);
+    return frozen ? Object.freeze(result) : result;
+  };
+  return visit(root);
+}
+
+export function draftCopy<T>(value: T, isForeign: IsForeign, path: readonly string[] = []): T {
+  return clone(value, isForeign, [...path], false) as T;
+}
+
+export function frozenCopy<T>(value: T, isForeign: IsForeign = () => false): T {
+  return clone(value, isForeign, [], true) as T;
+}
+
+export function sameData(a: unknown, b: unknown, enclosing: readonly unknown[] = []): boolean {
+  if (Object.is(a, b) || enclosing.includes(a)) return true;
+  if (a instanceof Date && b instanceof Date) return a.getTime() === b.getTime();
+  if (!((Array.isArray(a) && Array.isArray(b)) || (isPlainObject(a) && isPlainObject(b)))) return false;
+  const keys = Object.keys(a);
+  const inner = [...enclosing, a];
+  return (
+    keys.length === Object.keys(b).length &&
+    keys.every((key) => Object.hasOwn(b, key) && sameData((a as Bag)[key], (b as Bag)[key], inner))
+  );
+}
+
+/** The paths, at most two keys deep, at which two drafts differ. */
+export function differences(before: Bag, after: Bag, above: string[] = []): { path: string[]; removed?: true }[] {
+  return [...new Set([...Object.keys(before), ...Object.keys(after)])].flatMap((key) => {
+    const [old, now, path] = [own(before, key), own(after, key), [...above, key]];
+    if (sameData(old, now)) return [];
+    if (above.length === 0 && isPlainObject(now)) return differences(isPlainObject(old) ? old : {}, now, path);
+    return now === undefined ? { path, removed: true } : { path };
+  });
+}

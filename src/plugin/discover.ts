@@ -1,0 +1,94 @@
+import { type ErrorCode, type Problem, show } from '../base/error.js';
+import { type Bag, isObject, own } from '../base/record.js';
+import { suggest } from '../base/suggest.js';
+import {
+  type Declaration,
+  idOf,
+  isDeclaration,
+  lineage,
+  ownDeclarations,
+  ownEntries,
+  type PluginSource,
+} from './metadata.js';
+import { byWeightThenId, type PluginModule } from './module.js';
+import { type AnyPluginType, rulesOf } from './plugin-type.js';
+import { describeOrigin, type Origin } from './provenance.js';
+
+/** A declaration that was found, and where. */
+export interface Candidate {
+  readonly source: PluginSource;
+  readonly declaration: Declaration;
+  readonly module?: PluginModule;
+}
+
+export function originOf(by: string, source: object, module?: PluginModule): Origin {
+  return { by, ...(typeof source === 'function' && { class: source.name }), ...(module && { module: module.id }) };
+}
+
+const describe = ({ declaration, source, module }: Candidate) =>
+  describeOrigin(originOf(declaration.decorator, source, module));
+
+/**
+ * Finds the winning declaration of each id. A module may list plugins under the id of their type, or among its
+ * `plugins`, where those of other types are passed over.
+ */
+export function discover(
+  type: AnyPluginType,
+  listed: readonly PluginSource[],
+  modules: readonly PluginModule[],
+  problems: Problem[],
+): Map<string, Candidate> {
+  const { noun } = rulesOf(type);
+  const report = (code: ErrorCode, message: string) => {
+    if (!problems.some((known) => known.message === message)) problems.push({ code, message });
+  };
+  const found = new Map<string, Candidate[]>();
+  const seen = new Set<object>();
+
+  const visit = (source: unknown, module: PluginModule | undefined, mixed: boolean) => {
+    const where = module ? ` in module "${module.id}"` : '';
+    const ancestors = typeof source === 'function' || isObject(source) ? lineage(source) : [];
+    const owner = ancestors.find((ancestor) => ownEntries(ancestor).length > 0);
+    const declarations = owner ? ownDeclarations(owner, type.id) : [];
+    if (!owner || declarations.length === 0) {
+      if (mixed && owner && ownEntries(owner).some(isDeclaration)) return;
+      const name = typeof source === 'function' ? `Class ${source.name}` : show(source);
+      const wanted = mixed ? 'plugin' : type.decorator;
+      const fix = source === undefined ? 'Look for a circular import.' : 'Add one, or take it off the list.';
+      return report('INVALID_DECLARATION', `${name}${where} has no ${wanted} decorator. ${fix}`);
+    }
+    if (seen.has(owner)) return;
+    seen.add(owner);
+    for (const declaration of declarations) {
+      const candidate = { source: owner as PluginSource, declaration, module };
+      const id = idOf(declaration);
+      if (typeof id === 'string' && id !== '') found.set(id, [...(found.get(id) ?? []), candidate]);
+      else report('INVALID_DECLARATION', `${describe(candidate)} has no id. Give it { id: '…' }.`);
+    }
+  };
+  const visitAll = (sources: unknown, module: PluginModule | undefined, mixed: boolean) => {
+    for (const source of Array.isArray(sources) ? sources : [sources]) visit(source, module, mixed);
+  };
+  visitAll(listed, undefined, false);
+  for (const module of modules) {
+    visitAll(own(module as unknown as Bag, type.id) ?? [], module, false);
+    visitAll(module.plugins ?? [], module, true);
+  }
+
+  const winners = new Map<string, Candidate>();
+  for (const [id, candidates] of found) {
+    const originals = candidates.filter(({ declaration }) => !declaration.options.replaces);
+    const replacements = candidates.filter((candidate) => !originals.includes(candidate));
+    const winner = (replacements.sort((a, b) => byWeightThenId(a.module, b.module))[0] ?? originals[0]) as Candidate;
+    if (originals.length > 1) {
+      const places = originals.map(describe).join(' and by ');
+      report('DUPLICATE_ID', `${noun} "${id}" is declared by ${places}. Rename one, or give it "replaces: true".`);
+    } else if (originals.length === 0) {
+      const others = [...found.keys()].filter((other) => other !== id);
+      const message = `${describe(winner)} replaces "${id}", which nothing declares. ${suggest(id, others)}`;
+      report('INVALID_DECLARATION', message);
+    }
+    winners.set(id, winner);
+  }
+  return winners;
+}

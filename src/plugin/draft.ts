@@ -1,0 +1,133 @@
+import { type ErrorCode, messageOf, type Problem, show } from '../base/error.js';
+import { type Bag, isPlainObject } from '../base/record.js';
+import { differences, draftCopy, frozenCopy, type IsForeign } from './data.js';
+import type { PluginClass, Property } from './metadata.js';
+import { type AnyPluginType, type BuildStep, type PluginRules, rulesOf } from './plugin-type.js';
+import { locate, type Origin, type Provenance } from './provenance.js';
+
+/** One entry of the definition cache. */
+export interface BuiltPlugin<Definition = Bag> {
+  readonly definition: Definition;
+  readonly class?: PluginClass;
+  readonly provenance: Provenance;
+}
+
+/** What all the drafts of one build share. */
+export interface Build {
+  readonly type: AnyPluginType;
+  readonly installed: ReadonlySet<string>;
+  readonly problems: Problem[];
+}
+
+/** A definition while it is built, with the record of who changed what. */
+export class Draft implements BuildStep {
+  data: Bag = Object.create(null);
+  private readonly rules: PluginRules;
+  private readonly isForeign: IsForeign;
+  private readonly changes: Provenance['changes'][number][] = [];
+  private readonly skipped: Provenance['skipped'][number][] = [];
+  private readonly written = new Set<string>();
+  private author: Origin;
+
+  constructor(
+    private readonly build: Build,
+    readonly id: string,
+    private readonly declared: Origin,
+    private readonly pluginClass?: PluginClass,
+  ) {
+    this.rules = rulesOf(build.type);
+    this.isForeign = this.rules.isForeign ?? (() => false);
+    this.author = declared;
+    this.data.id = id;
+  }
+
+  report(code: ErrorCode, path: readonly string[], cause: string): void {
+    this.build.problems.push({ code, message: locate(this.rules.noun, this.id, this.provenance(), path, cause) });
+  }
+
+  requires(path: readonly string[], modules: readonly string[] | undefined): boolean {
+    const missing = [modules ?? []].flat().filter((id) => !this.build.installed.has(id));
+    if (missing.length > 0) this.skipped.push({ ...this.author, path, missing });
+    return missing.length === 0;
+  }
+
+  /** A copy for a hook to change. */
+  copy(): Bag {
+    return draftCopy(this.data, this.isForeign);
+  }
+
+  /** Takes `next` as the new state, and credits `origin` with each difference. */
+  accept(next: Bag, origin: Origin): void {
+    const previous = this.data;
+    this.author = origin;
+    this.data = draftCopy(next, this.isForeign);
+    if ((this.data.id ?? this.id) !== this.id) this.fail('"id" cannot be changed. Declare another plugin.');
+    this.data.id = this.id;
+    this.rules.normalize?.(this.data, this, previous);
+    for (const change of differences(previous, this.data)) this.changes.push({ ...origin, ...change });
+  }
+
+  apply({ path, value, allowed, moduleDependencies, write }: Property, origin: Origin): void {
+    this.author = origin;
+    const name = show(path.join('.'));
+    if (path.length === 0 || path.some((key) => typeof key !== 'string' || key === '')) {
+      this.fail('"key" must be a name or a list of names.');
+    } else if (allowed && !allowed.some((type) => type?.id === this.build.type.id)) {
+      const names = allowed.map((type) => type?.decorator).join(' or ');
+      this.fail(`${name} may only stand beside ${names}, not ${this.build.type.decorator}. Remove or move it.`);
+    } else if (!moduleDependencies && !write && this.repeats(path, origin)) {
+      this.fail(`${name} is set twice. Remove one.`);
+    } else if (this.requires(path, moduleDependencies)) {
+      const next = this.copy();
+      try {
+        if (write) write(next);
+        else this.writeAt(next, path, value);
+        this.accept(next, origin);
+      } catch (error) {
+        this.fail(`${name} cannot be set: ${messageOf(error)}`);
+      }
+    }
+  }
+
+  finish(): BuiltPlugin {
+    const next = this.copy();
+    this.rules.fillDefaults?.(next);
+    this.accept(next, { by: 'default' });
+    this.rules.validate?.(this.data, this);
+    const definition = frozenCopy(this.data, this.isForeign);
+    return { definition, class: this.pluginClass, provenance: frozenCopy(this.provenance()) };
+  }
+
+  private repeats([group, key, deeper]: readonly string[], { by }: Origin): boolean {
+    if (group !== this.rules.writtenOnce || deeper !== undefined) return false;
+    const id = `${by} ${key}`;
+    return this.written.has(id) || !this.written.add(id);
+  }
+
+  private writeAt(root: Bag, path: readonly string[], value: unknown): void {
+    let holder = root;
+    for (const [depth, key] of path.slice(0, -1).entries()) {
+      const above = path.slice(0, depth + 1);
+      if (holder[key] === undefined) holder[key] = Object.create(null);
+      else if (!isPlainObject(holder[key]) || this.isForeign(above)) {
+        throw new Error(
+          `"${above.join('.')}" is ${show(holder[key])}, not an object of the definition. Use another key.`,
+        );
+      }
+      holder = holder[key] as Bag;
+    }
+    holder[path.at(-1) as string] = value;
+  }
+
+  private fail(cause: string): void {
+    const blame = { declared: this.author, changes: [], skipped: [] };
+    this.build.problems.push({
+      code: 'INVALID_DECLARATION',
+      message: locate(this.rules.noun, this.id, blame, [], cause),
+    });
+  }
+
+  private provenance(): Provenance {
+    return { declared: this.declared, changes: this.changes, skipped: this.skipped };
+  }
+}

@@ -1,0 +1,89 @@
+import { type Problem, RelwayError, show, throwIfAny } from '../base/error.js';
+import { suggest } from '../base/suggest.js';
+import { buildPlugins } from './build.js';
+import type { BuiltPlugin } from './draft.js';
+import type { PluginSource } from './metadata.js';
+import { type AlterHook, type Drafts, orderModules, type PluginModule } from './module.js';
+import { type PluginDefinition, type PluginType, rulesOf } from './plugin-type.js';
+import type { Provenance } from './provenance.js';
+
+/** Builds an object from a class, in place of `new Class(...args)`. It is the hook for a DI container. */
+export type Instantiate = (Class: new (...args: unknown[]) => object, ...args: unknown[]) => unknown;
+
+/** The definitions and instances of one plugin type. Definitions are built on first use, then cached. */
+export interface PluginManager<Options = object, Instance = object> {
+  definitions(): readonly PluginDefinition<Options>[];
+  /** Throws `UNKNOWN_PLUGIN` if there is none. */
+  definition(id: string): PluginDefinition<Options>;
+  has(id: string): boolean;
+  /** The one shared instance, built as `new Class(definition)`. */
+  instance(id: string): Instance;
+  /** A new instance, built as `new Class(definition, ...args)`. */
+  createInstance(id: string, ...args: unknown[]): Instance;
+  provenance(id: string): Provenance;
+  /** Forgets definitions and shared instances. The next call reads `plugins` and `modules` again. */
+  clearCachedDefinitions(): void;
+}
+
+export interface PluginManagerOptions<Options> {
+  readonly plugins?: readonly PluginSource[];
+  readonly modules?: readonly PluginModule[];
+  /** Runs after the alter hooks of all modules. */
+  readonly alter?: (drafts: Drafts<Options & Record<string, unknown>>) => void;
+  readonly instantiate?: Instantiate;
+}
+
+/** Creates the manager of a plugin type. Faults in declarations are thrown together, on first use. */
+export function createPluginManager<Options, Instance>(
+  type: PluginType<Options, Instance>,
+  options: PluginManagerOptions<NoInfer<Options>> = {},
+): PluginManager<Options, Instance> {
+  return managePlugins(type, options.instantiate, () => {
+    const problems: Problem[] = [];
+    const modules = orderModules(options.modules ?? [], problems);
+    const sources = { plugins: options.plugins ?? [], modules, alter: options.alter as AlterHook | undefined };
+    const built = buildPlugins<PluginDefinition<Options>>(type, sources, problems);
+    throwIfAny(problems);
+    return built;
+  });
+}
+
+export function managePlugins<Options, Instance>(
+  type: PluginType<Options, Instance>,
+  instantiate: Instantiate | undefined,
+  build: () => Map<string, BuiltPlugin<PluginDefinition<Options>>>,
+): PluginManager<Options, Instance> {
+  const { noun } = rulesOf(type);
+  const instances = new Map<string, Instance>();
+  let cache: ReturnType<typeof build> | undefined;
+  const plugins = () => {
+    cache ??= build();
+    return cache;
+  };
+  const plugin = (id: string) => {
+    const found = plugins().get(id);
+    if (found) return found;
+    throw new RelwayError('UNKNOWN_PLUGIN', `${noun} ${show(id)} does not exist. ${suggest(id, plugins().keys())}`);
+  };
+  const createInstance = (id: string, ...args: unknown[]) => {
+    const { class: found, definition } = plugin(id);
+    if (!found) throw new RelwayError('INVALID_DECLARATION', `${noun} "${id}" has no class. Declare it on one.`);
+    const Class = found as new (...args: unknown[]) => object;
+    return (instantiate?.(Class, definition, ...args) ?? new Class(definition, ...args)) as Instance;
+  };
+  return {
+    definitions: () => [...plugins().values()].map(({ definition }) => definition),
+    definition: (id) => plugin(id).definition,
+    has: (id) => plugins().has(id),
+    instance(id) {
+      if (!instances.has(id)) instances.set(id, createInstance(id));
+      return instances.get(id) as Instance;
+    },
+    createInstance,
+    provenance: (id) => plugin(id).provenance,
+    clearCachedDefinitions() {
+      cache = undefined;
+      instances.clear();
+    },
+  };
+}

@@ -1,0 +1,102 @@
+// The "lite" build is the one without `eval`, which Workers and strict pages forbid.
+import 'reflect-metadata/lite';
+import { RelwayError } from '../base/error.js';
+import { type Bag, isObject } from '../base/record.js';
+
+// tsc gives standard field decorators no `context.metadata` unless this symbol exists. esbuild and SWC fall back to the same one.
+(Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata');
+
+/** A class that can carry decorators. */
+export type PluginClass = abstract new (...args: never[]) => object;
+
+/** A class decorator that works as a standard one and under `experimentalDecorators`. */
+export type PluginDecorator = (target: PluginClass, context?: ClassDecoratorContext) => void;
+
+/** What a plugin decorator leaves on a class. */
+export interface Declaration {
+  readonly pluginType: string;
+  readonly decorator: string;
+  readonly options: Bag;
+}
+
+/** What a property decorator leaves on a class. */
+export interface Property {
+  readonly decorator: string;
+  readonly path: readonly string[];
+  readonly value: unknown;
+  readonly allowed?: readonly { readonly id: string; readonly decorator: string }[];
+  readonly moduleDependencies?: readonly string[];
+  readonly write?: (definition: Bag) => void;
+}
+
+export type Entry = Declaration | Property;
+
+/** A plugin declared without a class. */
+export interface ClasslessPlugin {
+  readonly id: string;
+  readonly pluginType: string;
+}
+
+/** What goes in a list of plugins. */
+export type PluginSource = PluginClass | ClasslessPlugin;
+
+const ON_CLASS = Symbol.for('relway.class');
+const ON_MEMBERS = Symbol.for('relway.members');
+
+function stored(key: symbol, holder: object): Entry[] {
+  return Reflect.getOwnMetadata(key, holder) ?? [];
+}
+
+export function isDeclaration(entry: Entry): entry is Declaration {
+  return 'pluginType' in entry;
+}
+
+export function classDecorator(entry: Entry): PluginDecorator {
+  return (target, context) => {
+    if (typeof target !== 'function' || (context !== undefined && context.kind !== 'class')) {
+      throw new RelwayError('INVALID_DECLARATION', `${entry.decorator} decorates classes. Move it above the class.`);
+    }
+    // Decorators run from the bottom up, so prepending keeps the written order.
+    Reflect.defineMetadata(ON_CLASS, [entry, ...stored(ON_CLASS, target)], target);
+  };
+}
+
+/** `holder` is the class under `experimentalDecorators`, and its `context.metadata` otherwise. */
+export function addMemberProperty(holder: object, property: Property): void {
+  Reflect.defineMetadata(ON_MEMBERS, [...stored(ON_MEMBERS, holder), property], holder);
+}
+
+export function declareWithoutClass(declaration: Declaration): ClasslessPlugin {
+  const plugin = { id: declaration.options?.id as string, pluginType: declaration.pluginType };
+  Reflect.defineMetadata(ON_CLASS, [declaration], plugin);
+  return Object.freeze(plugin);
+}
+
+/** What was written on this very class, in written order. */
+export function ownEntries(source: object): Entry[] {
+  const shared: unknown = Object.getOwnPropertyDescriptor(source, Symbol.metadata)?.value;
+  const members = isObject(shared) ? stored(ON_MEMBERS, shared) : [];
+  return [...stored(ON_CLASS, source), ...stored(ON_MEMBERS, source), ...members];
+}
+
+/** The class and its ancestors, nearest first. */
+export function lineage(source: object): object[] {
+  const parent: unknown = Object.getPrototypeOf(source);
+  return typeof parent === 'function' && parent !== Function.prototype ? [source, ...lineage(parent)] : [source];
+}
+
+export function ownDeclarations(source: object, pluginType: string): Declaration[] {
+  return stored(ON_CLASS, source)
+    .filter(isDeclaration)
+    .filter((declaration) => declaration.pluginType === pluginType);
+}
+
+export function idOf({ options }: Declaration): unknown {
+  return typeof options?.replaces === 'string' ? options.replaces : options?.id;
+}
+
+/** The plugin id of a class, which may come from an ancestor. */
+export function declaredId(source: object, pluginType: string): string | undefined {
+  const declaration = lineage(source).flatMap((ancestor) => ownDeclarations(ancestor, pluginType))[0];
+  return declaration && String(idOf(declaration));
+}

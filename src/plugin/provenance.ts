@@ -1,0 +1,40 @@
+import { show } from '../base/error.js';
+
+/** Who did something to a definition. */
+export interface Origin {
+  /** The decorator's name, `'alter'` or `'default'`. */
+  readonly by: string;
+  readonly class?: string;
+  readonly module?: string;
+}
+
+/** Where each part of a definition came from. */
+export interface Provenance {
+  readonly declared: Origin;
+  /** Every write, in order. The last one at a path is in force. */
+  readonly changes: readonly (Origin & { readonly path: readonly string[]; readonly removed?: true })[];
+  /** Properties that were left out, each with the modules that it waits for. */
+  readonly skipped: readonly (Origin & { readonly path: readonly string[]; readonly missing: readonly string[] })[];
+}
+
+/** Who last wrote at, above or below `path`. */
+export function originAt({ declared, changes }: Provenance, path: readonly string[]): Origin {
+  const overlaps = (other: readonly string[]) => path.every((key, at) => at >= other.length || other[at] === key);
+  return changes.findLast((change) => path.length > 0 && overlaps(change.path)) ?? declared;
+}
+
+export function describeOrigin({ by, class: name, module }: Origin): string {
+  if (by === 'alter') return module === undefined ? 'the alter option' : `the alter hook of module "${module}"`;
+  return by + (name ? ` on class ${name}` : '') + (module === undefined ? '' : ` in module "${module}"`);
+}
+
+/** A fault's message: the plugin, the cause, and who set the part at fault. */
+export function locate(
+  noun: string,
+  id: string,
+  provenance: Provenance,
+  path: readonly string[],
+  cause: string,
+): string {
+  return `${noun} ${show(id)}: ${cause} (from ${describeOrigin(originAt(provenance, path))})`;
+}
