@@ -1,0 +1,45 @@
+import { own, put } from '../base/record.js';
+import type { Curie, WebLink } from '../link/web-link.js';
+
+/** A link object of HAL. */
+export interface HalLink {
+  href: string;
+  templated?: true;
+  title?: string;
+  type?: string;
+  hreflang?: string;
+  name?: string;
+}
+
+/** The `_links` of a HAL resource. */
+export type HalLinks = Record<string, HalLink | HalLink[]>;
+
+function linkObject({ href, templated, title, type, hreflang, name }: WebLink): HalLink {
+  const link: HalLink = { href };
+  if (templated) link.templated = true;
+  if (title !== undefined) link.title = title;
+  if (type !== undefined) link.type = type;
+  if (hreflang !== undefined) link.hreflang = hreflang;
+  if (name !== undefined) link.name = name;
+  return link;
+}
+
+export function declareCurie(links: HalLinks, { name, href }: Curie): void {
+  links.curies ??= [];
+  const curies = links.curies as HalLink[];
+  if (!curies.some((curie) => curie.name === name)) curies.push({ name, href, templated: true });
+}
+
+/** The `_links` object of HAL. A relation is an array if its links say `many`, or if it has several. */
+export function halLinks(links: readonly WebLink[]): HalLinks {
+  const result: HalLinks = {};
+  for (const link of links) {
+    const key = link.curie?.rel ?? link.rel;
+    const known = own(result, key);
+    const object = linkObject(link);
+    if (Array.isArray(known)) known.push(object);
+    else put(result, key, known ? [known, object] : link.many || key === 'curies' ? [object] : object);
+  }
+  for (const { curie } of links) if (curie) declareCurie(result, curie);
+  return result;
+}

@@ -1,0 +1,61 @@
+import type { WebLink } from '../link/web-link.js';
+import { encodeText, toWellFormed } from '../template/encode.js';
+import { asRel, asUri, targetIn } from './concrete.js';
+
+export interface LinkHeaderOptions {
+  /** The longest header value to write. The default is 2,048, as proxies answer 502 to large headers. */
+  readonly maxBytes?: number;
+  /** Is told which links did not fit. */
+  readonly onDrop?: (links: WebLink[]) => void;
+}
+
+const ESSENTIAL = ['canonical', 'next', 'prev', 'previous', 'first', 'last'];
+
+/** RFC 8288, section 3.4.1. Quotes go the RFC 8187 way too, as many parsers do not undo a backslash. */
+function parameter(name: string, value: string | undefined): string {
+  if (value === undefined) return '';
+  if (!/[^ -~]|["\\]/.test(value)) return `; ${name}="${value}"`;
+  const encoded = encodeText(toWellFormed(value));
+  return name === 'title' ? `; title*=UTF-8''${encoded}` : `; ${name}="${quoteOr(value, encoded)}"`;
+}
+
+function quoteOr(value: string, encoded: string): string {
+  return /[^ -~]/.test(value) ? encoded : value.replace(/["\\]/g, '\\$&');
+}
+
+function write(link: WebLink, href: string): string {
+  const { title, type, hreflang } = link;
+  const text = `<${asUri(href)}>; rel="${asRel(link.rel)}"`;
+  if (title === undefined && type === undefined && hreflang === undefined) return text;
+  return text + parameter('title', title) + parameter('type', type) + parameter('hreflang', hreflang);
+}
+
+function trim(links: readonly WebLink[], maxBytes: number, onDrop: LinkHeaderOptions['onDrop']): string {
+  const members = links.flatMap((link) => {
+    const href = targetIn(links, link);
+    return href === undefined ? [] : { link, text: write(link, href), rank: ESSENTIAL.indexOf(link.rel.toLowerCase()) };
+  });
+  const kept = new Set<object>();
+  let room = maxBytes + ', '.length;
+  const take = (member: { text: string }) => {
+    const size = member.text.length + ', '.length;
+    if (size > room) return false;
+    room -= size;
+    return Boolean(kept.add(member));
+  };
+  for (const member of members.filter(({ rank }) => rank >= 0).sort((a, b) => a.rank - b.rank)) take(member);
+  for (const member of members) if (member.rank < 0 && !take(member)) break;
+  onDrop?.(members.filter((member) => !kept.has(member)).map(({ link }) => link));
+  return members.flatMap((member) => (kept.has(member) ? member.text : [])).join(', ');
+}
+
+/** The value of a `Link` header (RFC 8288). It is all ASCII, and empty if there is no link to write. */
+export function linkHeader(links: readonly WebLink[], options?: LinkHeaderOptions): string {
+  let header = '';
+  for (const link of links) {
+    const href = targetIn(links, link);
+    if (href !== undefined) header = header === '' ? write(link, href) : `${header}, ${write(link, href)}`;
+  }
+  const maxBytes = options?.maxBytes ?? 2048;
+  return header.length <= maxBytes ? header : trim(links, maxBytes, options?.onDrop);
+}

@@ -1,0 +1,139 @@
+import { type ErrorCode, RelwayError, show } from '../base/error.js';
+import { own, read } from '../base/record.js';
+import { suggest } from '../base/suggest.js';
+import type { EntityTypeDefinition } from '../entity/definition.js';
+import { type LinkDefinition, relOfKey } from '../entity/link.js';
+import { foldRel } from '../entity/operation.js';
+import type { RouteTable } from '../routing/table.js';
+import { attributesOf, type LinkPlan, planLink } from './plan.js';
+import type { Relation, Relations } from './relations.js';
+import { type Catalog, idOf } from './source.js';
+import type { WebLink } from './web-link.js';
+
+/** One rel of a type: its default link, and those that override it for a variant or a bundle. */
+export interface Slot {
+  readonly rel: string;
+  plain: LinkPlan | undefined;
+  overrides: LinkPlan[] | undefined;
+}
+
+/** A reference field that is a link. */
+export interface ReferenceLink {
+  readonly field: string;
+  readonly rel: string;
+  readonly target: string;
+  readonly relation: Relation;
+  readonly attributes: Partial<WebLink> | undefined;
+}
+
+export interface Planning {
+  readonly catalog: Catalog;
+  readonly relations: Relations;
+  readonly table: RouteTable;
+  report(code: ErrorCode, path: readonly string[], cause: string): void;
+}
+
+/** All the links of one entity type. */
+export class LinkSet {
+  readonly slots: Slot[] = [];
+  readonly references: ReferenceLink[] = [];
+  readonly canonical: Slot | undefined;
+  /** By folded rel, and for speed by declared rel too. */
+  private readonly byRel = new Map<string, Slot>();
+  private readonly catalog: Catalog;
+
+  constructor(
+    readonly definition: EntityTypeDefinition,
+    planning: Planning,
+  ) {
+    this.catalog = planning.catalog;
+    const taken = new Map([
+      ['self', 'relway, which derives it from "canonical"'],
+      ['curies', 'HAL'],
+    ]);
+    const claim = (identity: string, path: string[], subject: string) => {
+      const owner = taken.get(identity.toLowerCase());
+      if (owner)
+        planning.report('INVALID_DECLARATION', path, `the rel of ${subject} is taken by ${owner}. Use another.`);
+      else taken.set(identity.toLowerCase(), subject);
+      return !owner;
+    };
+    const identify = (rel: string) => (/^(?:self|curies)$/i.test(rel) ? rel : planning.relations.resolve(rel).rel);
+
+    for (const [key, link] of Object.entries(definition.links)) {
+      const rel = relOfKey(key);
+      if (
+        typeof link?.template !== 'string' ||
+        !claim(identify(rel) + key.slice(rel.length), ['links', key], `link "${key}"`)
+      )
+        continue;
+      try {
+        this.add(rel, link, planning);
+      } catch (error) {
+        if (!(error instanceof RelwayError)) throw error;
+        planning.report(error.code, ['links', key], `link "${key}": ${error.message}`);
+      }
+    }
+    for (const [field, options] of Object.entries(definition.fields)) {
+      const { rel, target, many, hidden } = options ?? {};
+      if (typeof rel !== 'string' || !target || hidden || !claim(identify(rel), ['fields', field], `field "${field}"`))
+        continue;
+      const relation = planning.relations.resolve(rel);
+      this.references.push({ field, rel, target, relation, attributes: attributesOf({ many, curie: relation.curie }) });
+    }
+    this.canonical = this.byRel.get('canonical');
+  }
+
+  find(rel: string): Slot | undefined {
+    return this.byRel.get(rel) ?? this.byRel.get(foldRel(String(rel)));
+  }
+
+  *plans(): Generator<LinkPlan> {
+    for (const { plain, overrides = [] } of this.slots) yield* plain ? [plain, ...overrides] : overrides;
+  }
+
+  bundleOf(entity: object | undefined): string | undefined {
+    const { keys, bundleEntityType = '' } = this.definition;
+    if (!entity || !keys.bundle) return undefined;
+    const value = read(entity, keys.bundle);
+    if (typeof value === 'string') return value;
+    return value == null ? undefined : String(idOf(value, this.catalog.definition(bundleEntityType), this.catalog));
+  }
+
+  /** The link that applies. A variant's goes before a bundle's. */
+  choose({ plain, overrides }: Slot, entity: object | undefined, variant: string | undefined): LinkPlan | undefined {
+    if (overrides === undefined) return plain;
+    const bundle = this.bundleOf(entity);
+    return (
+      overrides.find(({ link }) => (link.variant ?? variant) === variant && (link.bundle ?? bundle) === bundle) ?? plain
+    );
+  }
+
+  unknown(rel: string): RelwayError {
+    const { id } = this.definition;
+    const only = this.find(rel)?.overrides?.map(({ link }) =>
+      link.variant ? `variant "${link.variant}"` : `bundle "${link.bundle}"`,
+    );
+    const known = [...this.slots, ...this.references].map((it) => it.rel);
+    const message = only
+      ? `Entity type "${id}" has the link ${show(rel)} only for ${only.join(', ')}. Use that, or declare a default.`
+      : `Entity type "${id}" has no link ${show(rel)}. ${suggest(rel, known)}`;
+    return new RelwayError('UNKNOWN_LINK', message);
+  }
+
+  private add(rel: string, declared: LinkDefinition, { catalog, relations, table }: Planning): void {
+    const isOverride = declared.variant !== undefined || declared.bundle !== undefined;
+    // An override changes the path. What it leaves unsaid, the operation above all, stays as in the default link.
+    const { route: _, ...base } = (isOverride && own(this.definition.links, rel)) || declared;
+    const link = isOverride ? { ...base, ...declared, params: { ...base.params, ...declared.params } } : declared;
+    const plan = planLink(this.definition, rel, link, relations.resolve(rel), catalog, table);
+
+    const slot = this.byRel.get(foldRel(rel)) ?? { rel, plain: undefined, overrides: undefined };
+    if (!slot.plain && !slot.overrides) this.slots.push(slot);
+    for (const name of [rel, foldRel(rel), plan.relation.rel, plan.relation.curie?.rel ?? rel])
+      this.byRel.set(name, slot);
+    const weight = ({ link }: LinkPlan) => (link.variant ? 2 : 0) + (link.bundle ? 1 : 0);
+    if (isOverride) slot.overrides = [...(slot.overrides ?? []), plan].sort((a, b) => weight(b) - weight(a));
+    else slot.plain = plan;
+  }
+}

@@ -1,0 +1,28 @@
+import { encodeReserved, encodeText } from '../template/encode.js';
+import { requireText } from '../template/expand.js';
+
+type QueryValue = string | number | bigint | boolean | Date | null | undefined;
+
+/** What `url` may add after the path. */
+export interface Suffix {
+  /** A list repeats its name. `null` and `undefined` are left out. */
+  readonly query?: Readonly<Record<string, QueryValue | readonly QueryValue[]>> | URLSearchParams;
+  /** Without the `#`. It takes the place of the template's own. */
+  readonly fragment?: string;
+}
+
+export function withSuffix(href: string, { query, fragment }: Suffix): string {
+  if (query === undefined && fragment === undefined) return href;
+  const cut = href.includes('#') ? href.indexOf('#') : href.length;
+  let result = href.slice(0, cut);
+  for (const [name, value] of query instanceof URLSearchParams ? query : Object.entries(query ?? {})) {
+    for (const item of [value].flat()) {
+      if (item == null) continue;
+      result += `${result.includes('?') ? '&' : '?'}${encodeText(name)}=${encodeText(requireText(name, item))}`;
+    }
+  }
+  if (fragment === undefined) return result + href.slice(cut);
+  return fragment === ''
+    ? result
+    : `${result}#${encodeReserved(requireText('fragment', fragment).replace(/[%#[\]]/g, encodeText))}`;
+}

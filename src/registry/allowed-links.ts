@@ -1,0 +1,123 @@
+import { type Awaitable, after, all, isPending } from '../base/awaitable.js';
+import { isObject, own, read } from '../base/record.js';
+import type { Call } from '../link/call.js';
+import type { LinkPlan } from '../link/plan.js';
+import { idOf } from '../link/source.js';
+import type { WebLink } from '../link/web-link.js';
+import { scalarText } from '../template/expand.js';
+import type { Core } from './core.js';
+import type { Gate } from './gate.js';
+import { resolveRoute } from './resolve.js';
+import type { RuntimeType } from './runtime-type.js';
+
+/** Who asks for links, and in what form. */
+export interface Viewer {
+  readonly core: Core;
+  readonly gate: Gate;
+  readonly call: Call;
+}
+
+/** The bundle that a link of the type is for, if it is for one. */
+function bundleOfLink(
+  type: RuntimeType,
+  plan: LinkPlan,
+  entity: object | undefined,
+  { params }: Call,
+): string | undefined {
+  for (const { role, name, inPath } of plan.placeholders) {
+    if (role === 'bundle' && inPath) return scalarText(own(params, name)) ?? type.links.bundleOf(entity);
+  }
+  return plan.link.bundle;
+}
+
+/** An unrouted link that lands on one of our routes takes that route's decision. */
+function mayReach(
+  { core, gate, call }: Viewer,
+  type: RuntimeType,
+  entity: object | undefined,
+  href: string,
+): Awaitable<boolean> {
+  const match = core.router.match(href.slice(call.prefix.length).replace(/\{[?&#].*/, ''), { origin: '', path: '' });
+  const plan = match && !/\{[^?&#]/.test(href) ? core.plans.get(match.route) : undefined;
+  if (!match || !plan) return true;
+  const target = core.type(plan.definition.id);
+  if (plan.needs.length > 0 && !target.storage) return target !== type || gate.may(type, plan.operation, entity);
+  if (entity) gate.loader.prime(type, entity);
+  return resolveRoute(core, plan, match.params, gate.loader).then(
+    (found) => found !== undefined && gate.may(target, plan.operation, found.entity, found.bundle),
+  );
+}
+
+function mayFollow(
+  viewer: Viewer,
+  type: RuntimeType,
+  entity: object | undefined,
+  plan: LinkPlan,
+  link: WebLink,
+): Awaitable<boolean> {
+  const { gate, call } = viewer;
+  const { pastRevision, operation } = plan;
+  if (pastRevision && entity) {
+    const wanted = scalarText(own(call.params, pastRevision.name));
+    if (wanted === undefined || wanted === scalarText(read(entity, pastRevision.key as string))) return false;
+  }
+  const ofType = plan.needs.length === 0 && plan.entry !== undefined;
+  const bundle = ofType || operation === 'create' ? bundleOfLink(type, plan, entity, call) : undefined;
+  const allowed = gate.may(type, operation, ofType ? undefined : entity, bundle);
+  if (plan.entry || plan.external || plan.link.operation) return allowed;
+  return after(allowed, (yes) => yes && mayReach(viewer, type, entity, link.href));
+}
+
+/** The targets of a reference field that the account may view. A bare id needs storage to be judged, so without it there is none. */
+export function viewableTargets(
+  { core, gate }: Viewer,
+  type: RuntimeType,
+  entity: object,
+  field: string,
+): Awaitable<object[]> {
+  const value = read(entity, field);
+  if (value == null) return [];
+  const target = core.type(type.definition.fields[field]?.target);
+  const load = (item: unknown): Awaitable<object | undefined> => {
+    if (item == null || core.typeOfEntity(item) === target) return item as object | undefined;
+    if (target.storage) return gate.loader.load(target, idOf(item, target.definition, core));
+    return isObject(item) ? item : undefined;
+  };
+  const check = (loaded: object | undefined) =>
+    loaded ? after(gate.may(target, 'view', loaded), (yes) => (yes ? [loaded] : [])) : [];
+  // Loading starts before any access hook can yield, so that the targets of a whole page share one query.
+  const loading = all([value].flat().map(load));
+  return after(all<unknown>([gate.mayField(type, 'view', field, entity), loading]), ([visible, loaded]) =>
+    visible ? after(all((loaded as (object | undefined)[]).map(check)), (lists) => lists.flat()) : [],
+  );
+}
+
+function referenceLinks(viewer: Viewer, type: RuntimeType, entity: object): Awaitable<WebLink[]>[] {
+  return type.links.references.map((reference) =>
+    after(viewableTargets(viewer, type, entity, reference.field), (targets) =>
+      targets.flatMap((target) => viewer.core.linker.referenceLink(reference, target, viewer.call) ?? []),
+    ),
+  );
+}
+
+/** The links that the viewer may follow. It stays synchronous as long as the access handlers do. */
+export function allowedLinks(viewer: Viewer, type: RuntimeType, entity: object | undefined): Awaitable<WebLink[]> {
+  const plans: LinkPlan[] = [];
+  const links = viewer.core.linker.declared(type.links, entity, viewer.call, plans);
+  const kept: WebLink[] = [];
+  let allowed: Awaitable<WebLink[]> = kept;
+  for (let index = 0; index < links.length; index++) {
+    const decide = (at: number) => mayFollow(viewer, type, entity, plans[at] as LinkPlan, links[at] as WebLink);
+    const answer = decide(index);
+    if (answer === true) kept.push(links[index] as WebLink);
+    else if (isPending(answer)) {
+      const rest = links.slice(index);
+      // Inside an async function, a handler that throws cannot leave an earlier rejection unhandled.
+      const answers = rest.map(async (_, offset) => (offset === 0 ? answer : decide(index + offset)));
+      allowed = Promise.all(answers).then((settled) => [...kept, ...rest.filter((_, offset) => settled[offset])]);
+      break;
+    }
+  }
+  if (!entity || type.links.references.length === 0) return allowed;
+  return after(all([allowed, ...referenceLinks(viewer, type, entity)]), (lists) => lists.flat());
+}

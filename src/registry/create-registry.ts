@@ -1,0 +1,78 @@
+import { type Problem, RelwayError, show } from '../base/error.js';
+import { type Declarations, decoratorReader } from '../entity/declarations.js';
+import type { LinksOptions } from '../link/call.js';
+import type { LinkPlan } from '../link/plan.js';
+import { withSuffix } from '../link/suffix.js';
+import { allowedLinks } from './allowed-links.js';
+import { CORE, Core } from './core.js';
+import { Gate } from './gate.js';
+import { bareDeclarations, openManifest } from './manifest.js';
+import { REGISTRY_OPTIONS, type RegistryOptions, refuseUnknownOptions } from './options.js';
+import type { Registry } from './registry.js';
+import { resolveRoute } from './resolve.js';
+import type { Subject, UrlOptions } from './typed-url.js';
+
+function fromDecorators(options: RegistryOptions, problems: Problem[]): Declarations {
+  const reader = decoratorReader();
+  if (reader) return reader.read(options, problems);
+  // No reader means that the whole program has not declared anything.
+  for (const source of [options.entityTypes ?? [], options.modules ?? []].flat()) {
+    problems.push({
+      code: 'INVALID_DECLARATION',
+      message: `${show(source)} was not declared with @EntityType or defineModule. Do so.`,
+    });
+  }
+  return bareDeclarations([], {});
+}
+
+/** Builds the definitions and the route table. All faults in the declarations are thrown together, as `INVALID_DEFINITIONS`. */
+export function createRegistry(options: RegistryOptions = {}): Registry {
+  refuseUnknownOptions('createRegistry', options, REGISTRY_OPTIONS);
+  const registry = {} as Registry;
+  const problems: Problem[] = [];
+  const core =
+    'manifest' in options
+      ? openManifest(options, (settings, declarations) => new Core(settings, declarations, problems, registry))
+      : new Core(options, fromDecorators(options, problems), problems, registry);
+  const { linker, router } = core;
+  const definitions = Object.freeze([...core.types.values()].map(({ definition }) => definition));
+
+  const methods = {
+    definition: (subject: Subject) => core.type(subject).definition,
+    definitions: () => definitions,
+    provenance: (subject: Subject) => core.type(subject).plugin.provenance,
+    plugins: core.declarations.plugins,
+    handler: (subject: Subject, name: string) => core.type(subject).handlers.require(name),
+    storage: (subject: Subject) => core.type(subject).handlers.require('storage'),
+    url(subject: Subject, rel = 'canonical', options?: UrlOptions) {
+      const own = core.typeOfEntity(subject);
+      const { links } = own ?? core.type(subject);
+      const entity = own ? (subject as object) : undefined;
+      if (options == null) return linker.url(links, entity, rel, core.plainCall);
+      return withSuffix(linker.url(links, options.entity ?? entity, rel, core.call(options)), options);
+    },
+    links(subject: Subject, options?: LinksOptions) {
+      const own = core.typeOfEntity(subject);
+      const entity = options?.entity ?? (own && (subject as object));
+      return linker.links((own ?? core.type(subject)).links, entity, core.call(options));
+    },
+    async allowedLinks(subject: Subject, account: unknown, options?: LinksOptions) {
+      const own = core.typeOfEntity(subject);
+      const viewer = { core, gate: new Gate(account), call: core.call(options) };
+      return allowedLinks(viewer, own ?? core.type(subject), options?.entity ?? (own && (subject as object)));
+    },
+    routes: () => router.routes,
+    match: (url: string | URL) => router.match(url),
+    async resolve(url: string | URL) {
+      const match = router.match(url);
+      const found = match && (await resolveRoute(core, core.plans.get(match.route) as LinkPlan, match.params));
+      return found && { ...match, entities: found.entities };
+    },
+    async validate(subject: Subject, entity = core.typeOfEntity(subject) && (subject as object)) {
+      const { id, fields } = core.type(subject);
+      if (!entity) throw new RelwayError('MISSING_VALUE', `validate needs an entity of type "${id}". Pass it second.`);
+      return core.validate(fields.values(), entity);
+    },
+  };
+  return Object.defineProperty(Object.assign(registry, methods), CORE, { value: core });
+}

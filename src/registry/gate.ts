@@ -1,0 +1,85 @@
+import { type Awaitable, after } from '../base/awaitable.js';
+import { isTypeOperation, type Operation } from '../entity/operation.js';
+import { Loader } from './loader.js';
+import type { RuntimeType } from './runtime-type.js';
+
+/** A decision that was made, in a linked list. */
+interface Verdict {
+  readonly type: RuntimeType;
+  readonly operation: Operation;
+  readonly bundle: string | undefined;
+  readonly allowed: Awaitable<boolean>;
+  readonly next: Verdict | undefined;
+}
+
+/** The access decisions of one account, for one call or request. Each question is asked once. */
+export class Gate {
+  private aboutTypes: Verdict | undefined;
+  // Most gates only ever see one entity, so they need no map.
+  private first: object | undefined;
+  private aboutFirst: Verdict | undefined;
+  private aboutOthers: WeakMap<object, Verdict> | undefined;
+  private knownLoader: Loader | undefined;
+
+  constructor(readonly account: unknown) {}
+
+  get loader(): Loader {
+    this.knownLoader ??= new Loader();
+    return this.knownLoader;
+  }
+
+  /** The one decision that a link and its route share. `create` with no bundle means "of any bundle". */
+  may(type: RuntimeType, operation: Operation, entity: object | undefined, bundle?: string): Awaitable<boolean> {
+    if (!isTypeOperation(operation)) return this.ask(type, operation, entity, entity ? undefined : bundle);
+    const { bundles } = type.definition;
+    if (operation === 'list' || bundle !== undefined || !bundles) return this.ask(type, operation, undefined, bundle);
+    const anyFrom = (index: number): Awaitable<boolean> =>
+      index < bundles.length &&
+      after(this.ask(type, operation, undefined, bundles[index]), (allowed) => allowed || anyFrom(index + 1));
+    return anyFrom(0);
+  }
+
+  mayField(
+    type: RuntimeType,
+    operation: 'view' | 'update',
+    field: string,
+    entity?: object,
+    bundle?: string,
+  ): Awaitable<boolean> {
+    const { policy, id: entityType, links } = type;
+    if (!policy.guardsFields) return true;
+    return policy.allowsField({
+      entityType,
+      operation,
+      field,
+      entity,
+      bundle: links.bundleOf(entity) ?? bundle,
+      account: this.account,
+    });
+  }
+
+  private ask(
+    type: RuntimeType,
+    operation: Operation,
+    entity: object | undefined,
+    bundle: string | undefined,
+  ): Awaitable<boolean> {
+    if (entity) this.first ??= entity;
+    const next = !entity ? this.aboutTypes : entity === this.first ? this.aboutFirst : this.aboutOthers?.get(entity);
+    for (let known = next; known; known = known.next) {
+      if (known.operation === operation && known.type === type && known.bundle === bundle) return known.allowed;
+    }
+    const question = {
+      entityType: type.id,
+      operation,
+      entity,
+      bundle: bundle ?? type.links.bundleOf(entity),
+      account: this.account,
+    };
+    const verdict = { type, operation, bundle, allowed: type.policy.allows(question), next };
+    if (!entity) this.aboutTypes = verdict;
+    else if (entity === this.first) this.aboutFirst = verdict;
+    else this.aboutOthers = (this.aboutOthers ?? new WeakMap()).set(entity, verdict);
+    return verdict.allowed;
+  }
+}

@@ -1,0 +1,54 @@
+import { read } from '../base/record.js';
+import type { EntityId } from '../entity/id.js';
+import type { EntityStorage } from '../entity/storage.js';
+import type { RuntimeType } from './runtime-type.js';
+
+/** An integer id as storage handlers expect it: a number while that is exact. */
+export function idFromText({ definition }: RuntimeType, text: string): EntityId {
+  if (definition.idType !== 'integer') return text;
+  const number = Number(text);
+  return Number.isSafeInteger(number) ? number : /^-?\d+$/.test(text) ? BigInt(text) : text;
+}
+
+export function idText(type: RuntimeType, id: unknown): string {
+  return type.definition.idType === 'uuid' ? String(id).toLowerCase() : String(id);
+}
+
+type Batch = { readonly ids: string[]; readonly loaded: Promise<Map<string, object>> };
+
+/** Loads entities by id for one request. Those asked for in one tick share a query, and none is loaded twice. */
+export class Loader {
+  private readonly known = new Map<string, Promise<object | undefined>>();
+  private readonly open = new Map<RuntimeType, Batch>();
+
+  /** Spares the query for an entity that is at hand. */
+  prime(type: RuntimeType, entity: object): void {
+    this.known.set(`${type.id} ${idText(type, read(entity, type.definition.keys.id))}`, Promise.resolve(entity));
+  }
+
+  load(type: RuntimeType, id: unknown): Promise<object | undefined> {
+    const text = idText(type, id);
+    const key = `${type.id} ${text}`;
+    let entity = this.known.get(key);
+    if (!entity) {
+      const batch = this.open.get(type) ?? this.start(type);
+      batch.ids.push(text);
+      entity = batch.loaded.then((found) => found.get(text));
+      this.known.set(key, entity);
+    }
+    return entity;
+  }
+
+  private start(type: RuntimeType): Batch {
+    const ids: string[] = [];
+    const loaded = Promise.resolve().then(async () => {
+      this.open.delete(type);
+      const storage = type.handlers.require<EntityStorage<object>>('storage');
+      const found = await storage.loadMany(ids.map((text) => idFromText(type, text)));
+      const entities = found.filter((entity) => entity != null);
+      return new Map(entities.map((entity) => [idText(type, read(entity, type.definition.keys.id)), entity]));
+    });
+    this.open.set(type, { ids, loaded });
+    return { ids, loaded };
+  }
+}

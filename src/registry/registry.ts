@@ -1,0 +1,56 @@
+import type { EntityTypeDefinition } from '../entity/definition.js';
+import type { EntityStorage } from '../entity/storage.js';
+import type { Violation } from '../entity/validate.js';
+import type { LinksOptions } from '../link/call.js';
+import type { WebLink } from '../link/web-link.js';
+import type { PluginManager } from '../plugin/manager.js';
+import type { PluginType } from '../plugin/plugin-type.js';
+import type { Provenance } from '../plugin/provenance.js';
+import type { Route, RouteMatch } from '../routing/route.js';
+import type { Resolution } from './resolve.js';
+import type { KnownRel, KnownSubject, Subject, UrlArguments } from './typed-url.js';
+
+type EntityOf<S> = S extends abstract new (
+  ...args: never[]
+) => infer Entity
+  ? Extract<Entity, object>
+  : S extends string | { readonly pluginType: string }
+    ? Record<string, unknown>
+    : Extract<S, object>;
+
+/** The definition cache of an app, and all that follows from it. Its methods need no `this`. */
+export interface Registry {
+  /** The deeply frozen definition of a type. */
+  definition(subject: Subject): EntityTypeDefinition;
+  definitions(): readonly EntityTypeDefinition[];
+  /** Who set each part of a type's definition, and what was skipped for a missing module. */
+  provenance(subject: Subject): Provenance;
+  /** The manager of the installed modules' plugins of one type, such as `FieldType` or your own. */
+  plugins<Options, Instance>(type: PluginType<Options, Instance>): PluginManager<Options, Instance>;
+  /** A type's handler, built on first use. Throws `UNKNOWN_HANDLER` if it has none. */
+  handler<Handler extends object = object>(subject: Subject, name: string): Handler;
+  /** The `storage` handler. */
+  storage<S extends Subject>(subject: S): EntityStorage<EntityOf<S>>;
+  /** The URL of one link, by default `canonical`. It throws rather than give a URL that does not lead back. */
+  url<S extends Subject, Rel extends string = 'canonical'>(
+    subject: KnownSubject<S>,
+    rel?: KnownRel<S, Rel>,
+    ...options: UrlArguments<S, Rel>
+  ): string;
+  /** Every link of an entity, or those of a type that need no entity. It checks no access. */
+  links<S extends Subject>(subject: KnownSubject<S>, options?: LinksOptions): WebLink[];
+  /** Those links that `account` may follow. */
+  allowedLinks<S extends Subject>(
+    subject: KnownSubject<S>,
+    account: unknown,
+    options?: LinksOptions,
+  ): Promise<WebLink[]>;
+  /** The route table, most specific first. */
+  routes(): readonly Route[];
+  /** The route of a path or URL. Anything malformed or foreign gives `undefined`. */
+  match(url: string | URL): RouteMatch | undefined;
+  /** The match with its entities loaded, if they exist and belong together. It checks no access. */
+  resolve(url: string | URL): Promise<Resolution | undefined>;
+  /** Every violation of the fields' rules. For a plain row, pass its type and the row. */
+  validate(subject: Subject, entity?: object): Promise<Violation[]>;
+}

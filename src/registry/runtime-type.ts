@@ -1,0 +1,49 @@
+import { type AccessHandler, AccessPolicy, type Voter } from '../entity/access.js';
+import type { EntityTypeDefinition } from '../entity/definition.js';
+import type { Handlers } from '../entity/handler.js';
+import type { EntityStorage } from '../entity/storage.js';
+import type { StoredField } from '../entity/stored-field.js';
+import type { LinkSet } from '../link/link-set.js';
+import type { BuiltPlugin } from '../plugin/draft.js';
+
+export interface TypeEnvironment {
+  readonly accessHooks: readonly Voter[];
+  fieldsOf(definition: EntityTypeDefinition): Map<string, StoredField>;
+}
+
+/** All that a registry holds of one entity type. What only a server needs is built on first use. */
+export class RuntimeType {
+  readonly id: string;
+  readonly definition: EntityTypeDefinition;
+  private knownFields: Map<string, StoredField> | undefined;
+  private knownPolicy: AccessPolicy | undefined;
+
+  constructor(
+    readonly plugin: BuiltPlugin<EntityTypeDefinition>,
+    readonly links: LinkSet,
+    readonly handlers: Handlers,
+    private readonly environment: TypeEnvironment,
+  ) {
+    this.definition = plugin.definition;
+    this.id = plugin.definition.id;
+  }
+
+  /** Keys and declared fields, by property name. */
+  get fields(): ReadonlyMap<string, StoredField> {
+    this.knownFields ??= this.environment.fieldsOf(this.definition);
+    return this.knownFields;
+  }
+
+  get policy(): AccessPolicy {
+    this.knownPolicy ??= new AccessPolicy(
+      this.id,
+      this.handlers.find<AccessHandler>('access'),
+      this.environment.accessHooks,
+    );
+    return this.knownPolicy;
+  }
+
+  get storage(): EntityStorage<object> | undefined {
+    return this.handlers.find('storage');
+  }
+}

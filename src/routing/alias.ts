@@ -1,0 +1,53 @@
+import { RelwayError, show } from '../base/error.js';
+import { encodeReserved } from '../template/encode.js';
+
+/** What an outbound path is the link of. */
+export interface PathContext {
+  readonly entityType: string;
+  readonly rel: string;
+  readonly entity?: object;
+}
+
+/** Swaps paths for aliases and back. Paths have no base and no query. Return `undefined` to leave one alone. */
+export interface PathProcessor {
+  outbound(path: string, context: PathContext): string | undefined;
+  inbound(path: string): string | undefined;
+}
+
+export function checkProcessors(processors: readonly PathProcessor[]): void {
+  if (
+    Array.isArray(processors) &&
+    processors.every((it) => typeof it?.inbound === 'function' && typeof it.outbound === 'function')
+  )
+    return;
+  throw new RelwayError('INVALID_OPTION', 'pathProcessors must be a list of { outbound(path), inbound(path) }.');
+}
+
+export function outbound(processors: readonly PathProcessor[], plain: string, context: PathContext): string {
+  const alias = processors.reduce((path, processor) => processor.outbound(path, context) ?? path, plain);
+  if (typeof alias !== 'string' || !/^\/(?!\/)[^?#]*$/.test(alias) || /\/(?:\.|%2e){1,2}(?:\/|$)/i.test(alias)) {
+    const fix = 'Return a path with one leading slash and no query, fragment or dot segment.';
+    throw new RelwayError('NO_ROUND_TRIP', `A path processor turned ${plain} into ${show(alias)}. ${fix}`);
+  }
+  return encodeReserved(alias);
+}
+
+function readable(path: string): string {
+  try {
+    return decodeURI(path.replaceAll('%25', '%2525'));
+  } catch {
+    return path;
+  }
+}
+
+/** Undoes `outbound`. An alias table may hold `/über` or `/%C3%BCber`, with a trailing slash or none, so each is tried. */
+export function inbound(processors: readonly PathProcessor[], received: string): string {
+  return processors.reduceRight((path, processor) => {
+    const bare = path.replace(/(?<=.)\/$/, '');
+    for (const spelling of new Set([bare, readable(bare), path, readable(path)])) {
+      const result = processor.inbound(spelling);
+      if (typeof result === 'string' && result !== spelling) return result;
+    }
+    return path;
+  }, received);
+}

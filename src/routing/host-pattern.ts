@@ -1,0 +1,99 @@
+import type { Token } from 'path-to-regexp';
+import { RelwayError, show } from '../base/error.js';
+import { own } from '../base/record.js';
+import { suggest } from '../base/suggest.js';
+import { parseParts } from '../template/parse.js';
+import type { Route } from './route.js';
+import { shapeOf, splitAtPathEnd } from './shape.js';
+
+const HEX = '[0-9a-fA-F]';
+// No groups, which Hono's and Fastify's parsers take for their own.
+const SOURCES = { integer: '-?[0-9]+', uuid: `${HEX}{8}-${HEX}{4}-${HEX}{4}-${HEX}{4}-${HEX}{12}` };
+
+/** A token with what surrounds it. */
+interface Place {
+  readonly source: string | undefined;
+  readonly alone: boolean;
+  readonly last: boolean;
+  refuse(what: string): never;
+}
+
+interface Dialect {
+  text(text: string, place: Place): string;
+  param(name: string, place: Place): string;
+  wildcard(name: string, place: Place): string;
+  /** Whether a last segment may be optional. */
+  readonly optional: boolean;
+}
+
+// Both routers decode a path before they match it.
+function decoded(text: string, forbidden: RegExp, { refuse }: Place): string {
+  const plain = decodeURI(text);
+  return forbidden.test(plain) ? refuse(`the text "${text}"`) : plain;
+}
+
+const simple = (name: string, { refuse }: Place) => (/^\w+$/.test(name) ? name : refuse(`the name "${name}"`));
+
+const DIALECTS: Record<string, Dialect> = {
+  fastify: {
+    text: (text, place) => decoded(text, /[*%]/, place).replaceAll(':', '::'),
+    param(name, place) {
+      // The parentheses also mark where the name ends.
+      const source = place.source ?? (place.alone ? undefined : '.+?');
+      return `:${simple(name, place)}${source ? `(^${source}$)` : ''}`;
+    },
+    wildcard: (_, { last, refuse }) => (last ? '*' : refuse('a placeholder that spans segments before the end')),
+    optional: true,
+  },
+  hono: {
+    text: (text, place) => decoded(text, /[*%{}:|]/, place),
+    param: (name, place) =>
+      place.alone
+        ? `:${simple(name, place)}${place.source ? `{${place.source}}` : ''}`
+        : place.refuse('a segment that mixes text and placeholders'),
+    wildcard: (name, place) =>
+      place.alone && place.last
+        ? `:${simple(name, place)}{.+}`
+        : place.refuse('a placeholder that spans segments, unless it stands alone at the end'),
+    optional: true,
+  },
+  openapi: {
+    text: (text) => text,
+    param: (name) => `{${name}}`,
+    wildcard: (_, { refuse }) => refuse('a placeholder that spans segments'),
+    optional: false,
+  },
+};
+
+/** A route's path in the syntax of a router. Throws `UNSUPPORTED_PATTERN` where the router has none for it. */
+export function routePattern(route: Route, router: 'express' | 'fastify' | 'hono' | 'openapi'): string {
+  if (router === 'express') return route.pattern;
+  const dialect = own(DIALECTS, router);
+  if (!dialect) {
+    const known = ['express', ...Object.keys(DIALECTS)];
+    throw new RelwayError('INVALID_OPTION', `routePattern knows no router ${show(router)}. ${suggest(router, known)}`);
+  }
+  const refuse = (what: string): never => {
+    const cause = `Route ${route.name} (${route.template}): ${router} cannot express ${what}.`;
+    throw new RelwayError('UNSUPPORTED_PATTERN', `${cause} Change the template, or dispatch it with registry.match().`);
+  };
+  const write = (tokens: readonly Token[]): string[] =>
+    tokens.map((token, index) => {
+      const [before, next] = [tokens[index - 1], tokens[index + 1]].map((it) =>
+        it?.type === 'group' ? it.tokens[0] : it,
+      );
+      const alone =
+        before?.type === 'text' &&
+        before.value.endsWith('/') &&
+        (!next || (next.type === 'text' && next.value[0] === '/'));
+      const idType = 'name' in token ? own(route.constraints, token.name) : undefined;
+      const place = { alone, last: !next, source: idType && SOURCES[idType], refuse };
+      if (token.type === 'text') return dialect.text(token.value, place);
+      if (token.type !== 'group') return dialect[token.type](token.name, place);
+      const [lead, value] = token.tokens;
+      const expressible =
+        dialect.optional && !next && lead?.type === 'text' && lead.value === '/' && value?.type === 'param';
+      return expressible ? `${write(token.tokens).join('')}?` : refuse('this optional placeholder');
+    });
+  return write(shapeOf(splitAtPathEnd(parseParts(route.template))[0]).tokens).join('');
+}

@@ -1,0 +1,82 @@
+import type { Token } from 'path-to-regexp';
+import { RelwayError } from '../base/error.js';
+import { type Expression, type Part, STYLES, type Variable } from '../template/parse.js';
+
+/** A placeholder in the path of a routed template. */
+export interface Capture {
+  readonly name: string;
+  /** For an exploded one: what stands between its items. */
+  readonly separator?: string;
+  /** Whether it may cover several segments. */
+  readonly spans: boolean;
+}
+
+/** The path of a template, as a router sees it. */
+export interface Shape {
+  readonly tokens: readonly Token[];
+  readonly captures: ReadonlyMap<string, Capture>;
+}
+
+/** path-to-regexp refuses more than 256 combinations. */
+const MAX_OPTIONAL = 8;
+
+export function unroutable(cause: string): RelwayError {
+  return new RelwayError('UNROUTABLE_TEMPLATE', `${cause}. Change the template, or give the link "route: false".`);
+}
+
+/** Cuts a template where its path ends and its query or fragment begins. */
+export function splitAtPathEnd(parts: readonly Part[]): [path: Part[], rest: Part[]] {
+  const at = parts.findIndex((part) => /[?#]/.test(typeof part === 'string' ? part : part.operator.replace('&', '?')));
+  const part = parts[at];
+  if (part === undefined) return [[...parts], []];
+  if (typeof part !== 'string') return [parts.slice(0, at), parts.slice(at)];
+  const cut = part.search(/[?#]/);
+  return [[...parts.slice(0, at), part.slice(0, cut)].filter(Boolean), [part.slice(cut), ...parts.slice(at + 1)]];
+}
+
+function tokenize({ operator }: Expression, { name, explode }: Variable, index: number): [Token[], Capture] {
+  const { first, separator, named, reserved } = STYLES[operator];
+  const spans = reserved || (explode && operator === '/');
+  const label = named ? `${name}=` : '';
+  const value: Token = { type: spans ? 'wildcard' : 'param', name };
+  const capture = { name, spans, separator: explode ? separator + label : undefined };
+  if (first) return [[{ type: 'group', tokens: [{ type: 'text', value: first + label }, value] }], capture];
+  return [index > 0 ? [{ type: 'text', value: separator }, value] : [value], capture];
+}
+
+export function shapeOf(path: readonly Part[]): Shape {
+  const tokens: Token[] = [];
+  const captures = new Map<string, Capture>();
+  for (const part of path) {
+    if (typeof part === 'string') {
+      tokens.push({ type: 'text', value: part });
+      continue;
+    }
+    for (const [index, variable] of part.variables.entries()) {
+      const { name, maxLength } = variable;
+      if (maxLength) throw unroutable(`{${name}:${maxLength}} shortens its value, so a URL cannot give it back`);
+      if (captures.has(name)) throw unroutable(`{${name}} is in the path twice`);
+      const [added, capture] = tokenize(part, variable, index);
+      if (added[0]?.type !== 'text' && added[0]?.type !== 'group' && tokens.at(-1)?.type !== 'text') {
+        throw unroutable(`nothing stands between {${name}} and the placeholder before it`);
+      }
+      tokens.push(...added);
+      captures.set(name, capture);
+    }
+  }
+  if (tokens.filter(({ type }) => type === 'group').length > MAX_OPTIONAL) {
+    throw unroutable(`it has more than ${MAX_OPTIONAL} optional placeholders`);
+  }
+  return { tokens, captures };
+}
+
+/** Each way to take or leave the optional parts, those that take earlier ones first. */
+export function combinations(tokens: readonly Token[]): Token[][] {
+  let results: Token[][] = [[]];
+  for (const token of tokens) {
+    results = results.flatMap((head) =>
+      token.type === 'group' ? [[...head, ...token.tokens], head] : [[...head, token]],
+    );
+  }
+  return results;
+}

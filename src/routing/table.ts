@@ -1,0 +1,124 @@
+import { stringify } from 'path-to-regexp';
+import { RelwayError } from '../base/error.js';
+import type { IdType } from '../entity/definition.js';
+import { foldRel } from '../entity/operation.js';
+import type { Part } from '../template/parse.js';
+import { type QueryRule, queryRules } from './query.js';
+import { type Method, methodsOf, type Route } from './route.js';
+import { type Segment, segmentsOf } from './segment.js';
+import { type Capture, combinations, shapeOf } from './shape.js';
+import { TreeNode } from './tree.js';
+
+/** A route with what the matcher needs of it. */
+export interface RouteEntry {
+  readonly route: Route;
+  readonly query: readonly QueryRule[];
+  /** Its segments with every optional part taken. */
+  readonly segments: readonly Segment[];
+}
+
+/** One path, and the routes of one entity type that share it. The first wins the match. */
+export interface Leaf {
+  readonly captures: readonly Capture[];
+  readonly entries: RouteEntry[];
+  readonly idTypes: readonly (IdType | undefined)[];
+  hasQuery: boolean;
+}
+
+const isNamed = (token: object): token is { name: string } => 'name' in token;
+
+/** Of routes on one path, those with no fixed query go first, and among them canonical, then collection. */
+function precedence({ route, query }: RouteEntry): number {
+  const named = ['collection', 'canonical'].indexOf(foldRel(route.rel));
+  return (query.some((rule) => !rule.optional) ? 8 : 0) - named * 2 + (route.variant || route.bundle ? 1 : 0);
+}
+
+/** Collects routes into a tree, and refuses those that clash. */
+export class RouteTable {
+  readonly root = new TreeNode<Leaf>();
+  private readonly byOutline = new Map<string, Leaf[]>();
+  private readonly byName = new Map<string, Route>();
+
+  /** `describe` says where another route was declared. */
+  constructor(private readonly describe: (route: Route) => string) {}
+
+  add(base: Omit<Route, 'pattern' | 'methods'>, path: readonly Part[], rest: readonly Part[]): RouteEntry {
+    const { tokens, captures } = shapeOf(path);
+    const forms = combinations(tokens).map((form) => ({
+      segments: segmentsOf(form, base.constraints),
+      captures: form.filter(isNamed).map((token) => captures.get((token as { name: string }).name) as Capture),
+    }));
+    const { name, entityType, rel, template, ...others } = base;
+    const route = {
+      name,
+      entityType,
+      rel,
+      template,
+      pattern: stringify({ tokens }),
+      methods: methodsOf(rel),
+      ...others,
+    };
+    const entry = { route, query: queryRules(rest), segments: forms[0]?.segments ?? [] };
+
+    const namesake = this.byName.get(name);
+    if (namesake) throw this.conflict(`its route name ${name} is also that of`, namesake, 'Rename one of the rels.');
+    for (const form of forms) this.place(entry, form.segments, form.captures);
+    this.byName.set(name, route);
+    return entry;
+  }
+
+  /** Settles shared paths and gives the frozen routes, most specific first. */
+  seal(): readonly Route[] {
+    const routes = new Set<Route>();
+    const taken = new Map<string, Method[]>();
+    for (const leaf of this.root.leaves()) {
+      for (const { route } of leaf.entries.sort((a, b) => precedence(a) - precedence(b))) {
+        if (routes.has(route)) continue;
+        const key = `${route.pattern} ${JSON.stringify(route.constraints)}`;
+        const used = taken.get(key) ?? [];
+        const methods = route.methods.filter((method) => !used.includes(method));
+        taken.set(key, [...used, ...methods]);
+        Object.freeze(route.constraints);
+        routes.add(Object.freeze(Object.assign(route, { methods: Object.freeze(methods) })));
+      }
+    }
+    this.byOutline.clear();
+    this.byName.clear();
+    return Object.freeze([...routes]);
+  }
+
+  private place(entry: RouteEntry, segments: readonly Segment[], captures: readonly Capture[]): void {
+    const idTypes = segments.flatMap((segment) => (typeof segment === 'string' ? [] : segment.idTypes));
+    const outline = JSON.stringify(
+      segments.map((segment) => (typeof segment === 'string' ? segment : [segment.outline])),
+    );
+    const alike = this.byOutline.get(outline) ?? [];
+    for (const other of alike) {
+      const { route } = other.entries[0] as RouteEntry;
+      const disjoint = idTypes.some((idType, at) => idType && other.idTypes[at] && idType !== other.idTypes[at]);
+      if (disjoint || route.entityType === entry.route.entityType) continue;
+      const fix = 'Change one of the paths, or give one link "route: false".';
+      throw this.conflict(`its path ${entry.route.template} is also that of`, route, fix);
+    }
+
+    const node = segments.reduce((parent, segment) => parent.child(segment), this.root);
+    if (!node.leaf) {
+      node.leaf = { captures, entries: [], idTypes, hasQuery: false };
+      this.byOutline.set(outline, [...alike, node.leaf]);
+    }
+    const { leaf } = node;
+    if (leaf.entries.includes(entry)) return;
+    if (JSON.stringify(leaf.captures) !== JSON.stringify(captures)) {
+      const { route } = leaf.entries[0] as RouteEntry;
+      const fix = 'Use the same placeholders in both, or change one path.';
+      throw this.conflict(`no URL can tell ${entry.route.template} from ${route.template} of`, route, fix);
+    }
+    leaf.entries.push(entry);
+    leaf.hasQuery ||= entry.query.length > 0;
+  }
+
+  private conflict(cause: string, other: Route, fix: string): RelwayError {
+    const where = `link "${other.rel}" of entity type "${other.entityType}" (${this.describe(other)})`;
+    return new RelwayError('ROUTE_CONFLICT', `${cause} ${where}. ${fix}`);
+  }
+}
