@@ -61,12 +61,27 @@ export class Relations {
         }
       }
     }
+    for (const { id, relations = {} } of modules) {
+      for (const written of Object.keys(relations)) this.ensurePrefix(foldRel(written), id);
+    }
   }
 
   resolve(declared: string): Relation {
     const name = foldRel(declared);
     if (!this.known.has(name)) this.known.set(name, this.lookUp(name, declared));
     return this.known.get(name) as Relation;
+  }
+
+  /** A registered name that no prefix covers gets one named after its module, so that HAL has a CURIE for it. */
+  private ensurePrefix(name: string, moduleId: string): void {
+    const head = /^(.*[/#:])[\w.~-]+$/.exec(this.registered.get(name) ?? '')?.[1];
+    if (head === undefined || name.endsWith(':') || this.lookUp(name, name).curie) return;
+    const stem = moduleId.toLowerCase().replace(/^[^a-z_]|[^\w.-]/g, '_');
+    let prefix = stem;
+    for (let count = 2; this.registered.has(`${prefix}:`) || prefix === this.namespace.name.toLowerCase(); count++) {
+      prefix = stem + count;
+    }
+    this.registered.set(`${prefix}:`, `${head}{rel}`);
   }
 
   private lookUp(name: string, declared: string): Relation {

@@ -1,0 +1,35 @@
+import { transform } from 'esbuild';
+import { defineConfig } from 'vitest/config';
+
+/** Vite cannot compile standard decorators yet, so esbuild goes first. It also lets one suite run in both modes. */
+const decorators = (experimentalDecorators: boolean) => ({
+  name: 'decorators',
+  enforce: 'pre' as const,
+  transform(code: string, id: string) {
+    if (!id.endsWith('.ts')) return undefined;
+    const tsconfigRaw = { compilerOptions: { experimentalDecorators, verbatimModuleSyntax: true } };
+    return transform(code, { loader: 'ts', target: 'es2022', sourcemap: true, sourcefile: id, tsconfigRaw });
+  },
+});
+
+const project = (name: string, include: string[]) => ({
+  plugins: [decorators(name === 'legacy')],
+  test: {
+    name,
+    include,
+    env: { DECORATORS: name },
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+    // Tests import "relway", which is the built package, and Node loads it as it would for a user.
+    server: { deps: { external: [/\/dist\//] } },
+  },
+});
+
+export default defineConfig({
+  test: {
+    projects: [
+      project('standard', ['test/**/*.test.ts']),
+      project('legacy', ['test/{plugin,entity,link,registry}/**/*.test.ts']),
+    ],
+  },
+});
