@@ -25,3 +25,4 @@ export type { KnownLinks, UrlOptions } from './registry/typed-url.js';
 export type { PathProcessor } from './routing/alias.js';
 export { routePattern } from './routing/host-pattern.js';
 export type { Route, RouteMatch } from './routing/route.js';
+export { MemoryStorage } from './storage/memory.js';

@@ -1,13 +1,12 @@
 import { read } from '../base/record.js';
 import type { EntityId } from '../entity/id.js';
 import type { EntityStorage } from '../entity/storage.js';
+import { integerFromText } from './plain-value.js';
 import type { RuntimeType } from './runtime-type.js';
 
 /** An integer id as storage handlers expect it: a number while that is exact. */
 export function idFromText({ definition }: RuntimeType, text: string): EntityId {
-  if (definition.idType !== 'integer') return text;
-  const number = Number(text);
-  return Number.isSafeInteger(number) ? number : /^-?\d+$/.test(text) ? BigInt(text) : text;
+  return definition.idType === 'integer' ? integerFromText(text) : text;
 }
 
 export function idText(type: RuntimeType, id: unknown): string {

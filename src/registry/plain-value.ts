@@ -1,0 +1,28 @@
+import type { StoredField } from '../entity/stored-field.js';
+import { toDate } from '../entity/value.js';
+import { type Catalog, idOf } from '../link/source.js';
+
+/** An integer in decimal text, as a number while that is exact and else as a bigint. Other text stays as it is. */
+export function integerFromText(text: string): string | number | bigint {
+  if (!/^-?\d{1,40}$/.test(text)) return text;
+  const number = Number(text);
+  return Number.isSafeInteger(number) ? number : BigInt(text);
+}
+
+/** One item in the one form in which it is stored and compared. What does not fit its kind stays, for validation to find. */
+export function plainItem(field: StoredField, item: unknown, catalog: Catalog): unknown {
+  const { kind, idType, target } = field;
+  const value = target === undefined ? item : idOf(item, catalog.definition(target), catalog);
+  if (value == null) return null;
+  if (kind === 'datetime') return toDate(value) ?? value;
+  if (kind === 'integer' && (typeof value === 'bigint' || typeof value === 'string'))
+    return integerFromText(`${value}`);
+  return idType === 'uuid' && typeof value === 'string' ? value.toLowerCase() : value;
+}
+
+/** A field's value with entities as their ids, times as dates, and null for none. */
+export function plainValue(field: StoredField, value: unknown, catalog: Catalog): unknown {
+  if (value == null) return null;
+  if (!field.many) return plainItem(field, value, catalog);
+  return Array.isArray(value) ? value.map((item) => plainItem(field, item, catalog)) : value;
+}

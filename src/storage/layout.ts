@@ -1,0 +1,81 @@
+import { RelwayError, show } from '../base/error.js';
+import { type Bag, read } from '../base/record.js';
+import { suggest } from '../base/suggest.js';
+import type { EntityTypeDefinition } from '../entity/definition.js';
+import type { StoredField } from '../entity/stored-field.js';
+import { kindFault } from '../entity/value.js';
+import { type Core, coreOf } from '../registry/core.js';
+import { assign, blankEntity, copyValue } from '../registry/instance.js';
+import { plainItem, plainValue } from '../registry/plain-value.js';
+import type { RuntimeType } from '../registry/runtime-type.js';
+
+/** The plain values of an entity's keys and fields. `undefined` marks one that the entity never set. */
+export type Row = Bag;
+
+/** What the built-in storage handlers know of an entity type: its fields, and the way between entity and row. */
+export class Layout {
+  readonly type: RuntimeType;
+  readonly fields: readonly StoredField[];
+  readonly id: StoredField;
+  readonly revision: StoredField | undefined;
+  private readonly core: Core;
+
+  constructor(definition: EntityTypeDefinition, registry: object) {
+    this.core = coreOf(registry, 'A storage handler, as the second argument of its constructor,');
+    this.type = this.core.type(definition.id);
+    this.fields = [...this.type.fields.values()];
+    this.id = this.field(definition.keys.id);
+    this.revision = definition.keys.revision ? this.field(definition.keys.revision) : undefined;
+    if (this.revision && this.revision.kind !== 'integer') {
+      throw this.error('INVALID_DECLARATION', `its revision key "${this.revision.name}" must be an integer field.`);
+    }
+  }
+
+  error(code: RelwayError['code'], message: string, cause?: unknown): RelwayError {
+    return new RelwayError(code, `Entity type "${this.type.id}": ${message}`, { cause });
+  }
+
+  field(name: string): StoredField {
+    const field = this.type.fields.get(name);
+    if (field) return field;
+    throw this.error('INVALID_OPTION', `it has no field ${show(name)}. ${suggest(name, this.type.fields.keys())}`);
+  }
+
+  /** A value to look for, or `undefined` if no row can hold it. */
+  sought(field: StoredField, value: unknown): unknown {
+    const given = field.idType === 'string' && typeof value === 'number' ? String(value) : value;
+    const plain = plainItem(field, given, this.core);
+    return plain !== null && kindFault(field, plain) ? undefined : plain;
+  }
+
+  /** Refuses what some database could not hold, so that all storage handlers agree. */
+  toRow(entity: object): Row {
+    if (typeof entity !== 'object' || entity === null) {
+      throw this.error('INVALID_VALUE', `${show(entity)} cannot be stored. Pass an entity.`);
+    }
+    const row: Row = Object.create(null);
+    for (const field of this.fields) {
+      const { name, many, kind } = field;
+      const given = read(entity, name);
+      if (given === undefined || (field === this.id && given === '')) continue;
+      const value = plainValue(field, given, this.core);
+      const items = value === null ? [] : many ? value : [value];
+      const faultOf = (item: unknown) => (item === null ? 'must not hold an empty value' : kindFault(field, item));
+      const fault = Array.isArray(items) ? items.map(faultOf).find(Boolean) : 'must be a list';
+      if (fault) throw this.error('INVALID_VALUE', `"${name}" ${fault}, so nothing was stored. Correct its value.`);
+      row[name] = kind === 'json' ? JSON.parse(JSON.stringify(value)) : copyValue(value);
+    }
+    return row;
+  }
+
+  /** The values as they are. A row that others wrote may hold what `toRow` would refuse. */
+  rawRow(entity: object): Row {
+    return Object.fromEntries(this.fields.map((it) => [it.name, plainValue(it, read(entity, it.name), this.core)]));
+  }
+
+  toEntity(row: Row): Bag {
+    const entity = blankEntity(this.type);
+    for (const { name } of this.fields) assign(entity, name, copyValue(row[name] ?? null));
+    return entity;
+  }
+}

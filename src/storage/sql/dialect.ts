@@ -1,0 +1,66 @@
+import type { Kysely, RawBuilder } from 'kysely';
+import type { StoredField } from '../../entity/stored-field.js';
+
+export type Connection = Kysely<unknown>;
+export type Sql = RawBuilder<unknown>;
+
+/** A column as the database describes it. */
+export interface ColumnInfo {
+  readonly name: string;
+  /** In lower case. */
+  readonly type: string;
+  readonly notNull: boolean;
+}
+
+/** A field and the column that holds it. */
+export interface Column extends ColumnInfo {
+  readonly field: StoredField;
+  /** Qualified by its table, so that no alias in a select list can shadow it. */
+  readonly ref: Sql;
+}
+
+/** A table's name, as Kysely's plugins write it. */
+export interface TableName {
+  /** Quoted, and with its schema if it has one. */
+  readonly sql: string;
+  readonly bare: string;
+}
+
+export const holdsJson = ({ many, kind }: StoredField): boolean => many === true || kind === 'json';
+
+/** A bigint goes in as text, since JSON.parse would round it. */
+export const toJson = (value: unknown): string =>
+  JSON.stringify(value, (_, item) => (typeof item === 'bigint' ? String(item) : item));
+
+/** All that differs between the databases. */
+export interface Dialect {
+  /** Empty if there is no such table. */
+  describe(db: Connection, table: TableName): Promise<ColumnInfo[]>;
+  typeOf(field: StoredField, inNewTable: boolean): string;
+  /** The type and constraints of an integer id that the database generates. */
+  readonly generatedId: string;
+  /** Runs `work` in a transaction in which a row read with `lock` stays as it is. */
+  write<T>(db: Connection, work: (db: Connection) => Promise<T>): Promise<T>;
+  readonly lock: Sql;
+  /** Keeps other processes from changing the schema until the transaction ends. */
+  lockSchema(db: Connection): Promise<unknown>;
+  /** Keeps generated ids above one that the caller chose. */
+  reserveId(db: Connection, table: TableName, column: Column, id: unknown): Promise<unknown>;
+  /** The expression that reads a column without loss. */
+  select(column: Column): Sql;
+  /** The expression that sorts and compares as the values that were read do. */
+  comparable(column: Column): Sql;
+  /** A value to store. */
+  bind(column: Column, value: unknown): Sql;
+  /** A value to compare with `comparable`. */
+  operand(column: Column, value: unknown): Sql;
+  /** With one bound parameter, however many values there are. */
+  isAmong(column: Column, values: readonly unknown[]): Sql;
+  equals(column: Column, value: unknown): Sql;
+  contains(column: Column, item: unknown): Sql;
+}
+
+/** Inside the app's own transaction, the work joins it. */
+export function atomically<T>(dialect: Dialect, db: Connection, work: (db: Connection) => Promise<T>): Promise<T> {
+  return db.isTransaction ? work(db) : dialect.write(db, work);
+}

@@ -1,0 +1,1 @@
+export { type SqlStorageOptions, sqlStorage } from './sql-storage.js';

@@ -1,0 +1,177 @@
+import { type Kysely, sql } from 'kysely';
+import { RelwayError, show } from '../../base/error.js';
+import type { EntityTypeDefinition } from '../../entity/definition.js';
+import type { EntityId } from '../../entity/id.js';
+import type { EntityStorage, ListQuery, RevisionQuery, WriteOptions } from '../../entity/storage.js';
+import { refuseUnknownOptions } from '../../registry/options.js';
+import { Layout, type Row } from '../layout.js';
+import { readListQuery, readRevisionQuery, type Selection } from '../query.js';
+import { select } from '../select.js';
+import { changedFields, checkExpected, finishSave, firstRow, nextRow, rowToSave } from '../write.js';
+import { atomically, type Connection, type Dialect } from './dialect.js';
+import { translate } from './failure.js';
+import { postgres } from './postgres.js';
+import { blueprints, openTable } from './schema.js';
+import { sqlite } from './sqlite.js';
+import type { Table } from './table.js';
+
+/** Options of `sqlStorage`. */
+export interface SqlStorageOptions {
+  /** Creates missing tables and columns on first use. It never drops or changes one. */
+  readonly createSchema?: boolean;
+  /** The table of the type. By default it is named by the type's id. */
+  readonly table?: string;
+  /** Column names by property, where they differ. */
+  readonly columns?: Readonly<Record<string, string>>;
+}
+
+type Tables = readonly [current: Table, past?: Table];
+
+/** A generated id can meet one that another writer chose a moment before. */
+const INSERT_ATTEMPTS = 10;
+
+class SqlStorage implements Required<EntityStorage<object>> {
+  readonly #db: Connection;
+  readonly #dialect: Dialect;
+  readonly #layout: Layout;
+  readonly #open: () => Promise<Tables>;
+  #tables: Promise<Tables> | undefined;
+
+  constructor(db: Connection, dialect: Dialect, layout: Layout, options: SqlStorageOptions) {
+    const { table = layout.type.id.replaceAll('.', '_'), columns, createSchema = false } = options;
+    const wanted = blueprints(db, layout, { table, columns });
+    this.#db = db.withoutPlugins();
+    this.#dialect = dialect;
+    this.#layout = layout;
+    this.#open = async () => {
+      const tables: Table[] = [];
+      for (const blueprint of wanted) tables.push(await openTable(this.#db, layout, dialect, blueprint, createSchema));
+      return tables as unknown as Tables;
+    };
+  }
+
+  async load(id: EntityId): Promise<object | undefined> {
+    const key = this.#key(id);
+    const row = key == null ? undefined : await this.#run(([current]) => current.byId(this.#db, key));
+    return row && this.#layout.toEntity(row);
+  }
+
+  async loadMany(ids: readonly EntityId[]): Promise<object[]> {
+    const keys = [...new Set(ids.map((id) => this.#key(id)))].filter((key) => key != null);
+    const rows = keys.length === 0 ? [] : await this.#run(([current]) => current.byIds(this.#db, keys));
+    const byId = new Map(rows.map((row) => [row[this.#layout.id.name], row]));
+    return this.#entities(keys.flatMap<Row>((key) => byId.get(key) ?? []));
+  }
+
+  async list(query: ListQuery = {}): Promise<object[]> {
+    const selection = readListQuery(this.#layout, query);
+    return this.#entities(await this.#run(([current]) => current.select(this.#db, selection)));
+  }
+
+  async save(entity: object, options: WriteOptions<object> = {}): Promise<object> {
+    const layout = this.#layout;
+    const row = rowToSave(layout, entity, options);
+    const id = row[layout.id.name];
+    const saved = await this.#write(async (db, [current, past]) => {
+      for (let attempt = 0; attempt < INSERT_ATTEMPTS; attempt++) {
+        const stored = id == null ? undefined : await current.byId(db, id, true);
+        checkExpected(layout, id, stored, options.expected);
+        if (stored) {
+          const next = nextRow(layout, stored, row);
+          if (!next) return stored;
+          await past?.append(db, stored);
+          return current.update(db, next, changedFields(layout, stored, next));
+        }
+        const inserted = await current.insert(db, firstRow(layout, row));
+        if (inserted?.[layout.id.name] != null) return inserted;
+      }
+      throw layout.error('STORAGE_SCHEMA', 'its table generates no free id. Pass one, or repair its sequence.');
+    });
+    return finishSave(layout, entity, saved);
+  }
+
+  delete(id: EntityId, options: WriteOptions<object> = {}): Promise<boolean> {
+    const key = this.#key(id);
+    return this.#write(async (db, [current, past]) => {
+      const stored = key == null ? undefined : await current.byId(db, key, true);
+      checkExpected(this.#layout, id, stored, options.expected);
+      for (const table of stored ? [past, current] : []) await table?.delete(db, key);
+      return stored !== undefined;
+    });
+  }
+
+  async loadRevision(id: EntityId, revision: EntityId): Promise<object | undefined> {
+    const { revision: field } = this.#layout;
+    const value = field && this.#layout.sought(field, revision);
+    if (!field || value == null) return undefined;
+    const all = readRevisionQuery(this.#layout, id, {});
+    const alternatives = all.alternatives.map((conditions) => [...conditions, { field, value }]);
+    return (await this.#history(id, { ...all, alternatives }))[0];
+  }
+
+  async listRevisions(id: EntityId, query: RevisionQuery = {}): Promise<object[]> {
+    return this.#history(id, readRevisionQuery(this.#layout, id, query));
+  }
+
+  /** The current row is read first, so a save between the two reads can repeat a revision but never hide one. */
+  #history(id: EntityId, selection: Selection): Promise<object[]> {
+    return this.#run(async ([current, past]) => {
+      const now = selection.alternatives.length > 0 ? await current.byId(this.#db, this.#key(id)) : undefined;
+      if (!now) return [];
+      const name = this.#layout.revision?.name as string;
+      const older = (await past?.select(this.#db, selection))?.filter((row) => row[name] !== now[name]) ?? [];
+      return this.#entities(select([now, ...older], selection));
+    });
+  }
+
+  #key(id: EntityId): unknown {
+    return this.#layout.sought(this.#layout.id, id);
+  }
+
+  #entities(rows: readonly Row[]): object[] {
+    return rows.map((row) => this.#layout.toEntity(row));
+  }
+
+  #write<T>(work: (db: Connection, tables: Tables) => Promise<T>): Promise<T> {
+    return this.#run((tables) => atomically(this.#dialect, this.#db, (db) => work(db, tables)));
+  }
+
+  async #run<T>(work: (tables: Tables) => Promise<T>): Promise<T> {
+    // A failure is not kept: the database may be back, or migrated, by the next call.
+    this.#tables ??= this.#open().catch((error) => {
+      this.#tables = undefined;
+      throw error;
+    });
+    try {
+      return await work(await this.#tables);
+    } catch (error) {
+      throw translate(this.#layout, error);
+    }
+  }
+}
+
+function dialectOf(db: Connection): Dialect {
+  const probe = typeof db?.withoutPlugins === 'function' && sql`${sql.id('a')} ${1}`.compile(db.withoutPlugins()).sql;
+  if (probe === '"a" $1') return postgres;
+  if (probe === '"a" ?') return sqlite;
+  const given = probe ? 'one of another dialect' : show(db);
+  throw new RelwayError('INVALID_OPTION', `sqlStorage needs a Kysely instance on SQLite or PostgreSQL, not ${given}.`);
+}
+
+/** A `storage` handler class that keeps each entity type in a table, on SQLite or PostgreSQL. */
+export function sqlStorage<Database>(
+  db: Kysely<Database>,
+  options: SqlStorageOptions = {},
+): new (
+  definition: EntityTypeDefinition,
+  registry: object,
+) => Required<EntityStorage<object>> {
+  refuseUnknownOptions('sqlStorage', options, ['createSchema', 'table', 'columns']);
+  const connection = db as Connection;
+  const dialect = dialectOf(connection);
+  return class extends SqlStorage {
+    constructor(definition: EntityTypeDefinition, registry: object) {
+      super(connection, dialect, new Layout(definition, registry), options);
+    }
+  };
+}

@@ -1,0 +1,82 @@
+import { CamelCasePlugin } from 'kysely';
+import { sqlStorage } from 'relway/sql';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { DATABASES, openDatabase } from '../support/databases.js';
+import { errorOf } from '../support/errors.js';
+import { registryOf } from '../support/registry.js';
+
+const title = { type: 'string' };
+
+describe.each(DATABASES)('%s', (kind) => {
+  async function setUp(plugins) {
+    const database = await openDatabase(kind, plugins);
+    onTestFinished(database.close);
+    const posts = (type, options, db = database.db) =>
+      registryOf({ post: { idType: 'integer', ...type, handlers: { storage: sqlStorage(db, options) } } }).storage(
+        'post',
+      );
+    return { ...database, posts };
+  }
+
+  test('without createSchema, a missing table or column is named and nothing is created', async () => {
+    const { posts, run } = await setUp();
+    const storage = posts({ fields: { title } });
+    await expect(storage.list()).rejects.toThrow(/no table "post".*createSchema/);
+    await run('create table post (id integer primary key)');
+    await expect(storage.list()).rejects.toThrow(/no column "title"/);
+    await run('alter table post add column title text');
+    expect(await storage.list()).toEqual([]);
+  });
+
+  test('createSchema adds columns and revisions, and keeps the columns that no field has any more', async () => {
+    const { posts, run } = await setUp();
+    await posts({ fields: { old: title } }, { createSchema: true }).save({ old: 'kept' });
+    const [later, twin] = [1, 2].map(() =>
+      posts({ keys: { revision: 'rev' }, fields: { title } }, { createSchema: true }),
+    );
+    await Promise.all([later.save({ id: 1, title: 'new' }), twin.list()]);
+    expect(await run('select old, title from post')).toEqual([{ old: 'kept', title: 'new' }]);
+    expect((await later.listRevisions(1)).map(({ rev }) => rev)).toEqual([2, 1]);
+  });
+
+  test('it sits on a table that exists, with its names, types, defaults and constraints', async () => {
+    const { posts, run } = await setUp([new CamelCasePlugin()]);
+    await run(`create table blog_posts (post_id ${kind === 'sqlite' ? 'integer' : 'serial'} primary key,
+      "head""line" varchar(9) unique default 'untitled', created_at timestamp, extra text default 'theirs')`);
+    await run(`insert into blog_posts ("head""line", created_at)
+      values ('a', '2030-01-01 10:00:00.000100'), ('b', '2030-01-01 10:00:00.000200'), ('c', '2030-01-01 11:00:00')`);
+    const fields = { title, createdAt: { type: 'datetime' } };
+    const storage = posts({ fields }, { table: 'blogPosts', columns: { id: 'postId', title: 'head"line' } });
+
+    const sort = [{ field: 'createdAt' }];
+    const [first] = await storage.list({ sort, limit: 1 });
+    expect((await storage.list({ sort, after: first })).map(({ title }) => title)).toEqual(['b', 'c']);
+    await storage.save({ ...first, title: 'z' }, { expected: first });
+    expect(await run('select cast(created_at as text) as at, extra from blog_posts where post_id = 1')).toEqual([
+      { at: expect.stringContaining('.0001'), extra: 'theirs' },
+    ]);
+    expect(await storage.save({})).toMatchObject({ id: 4, title: 'untitled' });
+    expect(await storage.load(2 ** 40)).toBeUndefined();
+    await expect(storage.save({ title: 'z' })).rejects.toMatchObject({ code: 'STORAGE_CONSTRAINT' });
+  });
+
+  test("a failed save leaves no revision, and one inside the app's transaction goes with it", async () => {
+    const { posts, run, db } = await setUp();
+    const type = { keys: { revision: 'rev' }, fields: { title } };
+    const storage = posts(type, { createSchema: true });
+    for (const title of ['a', 'b']) await storage.save({ title });
+    await run('create unique index one_title on post (title)');
+    await expect(storage.save({ id: 2, title: 'a' })).rejects.toMatchObject({ code: 'STORAGE_CONSTRAINT' });
+    const undone = db.transaction().execute(async (transaction) => {
+      await posts(type, {}, transaction).save({ id: 2, title: 'c' });
+      throw new Error('undo');
+    });
+    await expect(undone).rejects.toThrow('undo');
+    expect(await storage.listRevisions(2)).toEqual([{ id: 2, rev: 1, title: 'b' }]);
+    expect(await run('select * from post_revision')).toEqual([]);
+  });
+});
+
+test('sqlStorage says what it needs', () => {
+  expect(errorOf(() => sqlStorage({})).message).toContain('needs a Kysely instance');
+});

@@ -1,0 +1,34 @@
+import { randomUUID } from 'node:crypto';
+import { Kysely, PostgresDialect, SqliteDialect, sql } from 'kysely';
+import Database from 'libsql';
+import pg from 'pg';
+
+const { DATABASE_URL, REQUIRE_ALL_TESTS } = process.env;
+if (!DATABASE_URL && REQUIRE_ALL_TESTS) throw new Error('REQUIRE_ALL_TESTS is set, but DATABASE_URL is not.');
+
+export const hasPostgres = Boolean(DATABASE_URL);
+export const DATABASES = hasPostgres ? ['sqlite', 'postgres'] : ['sqlite'];
+
+/** An empty schema of its own in the database of DATABASE_URL, and a URL that leads there. */
+export async function postgresSchema() {
+  const name = `relway_test_${randomUUID().replaceAll('-', '')}`;
+  const url = new URL(DATABASE_URL);
+  url.searchParams.set('options', `-c search_path=${name}`);
+  const pool = new pg.Pool({ connectionString: url.href });
+  await pool.query(`create schema ${name}`);
+  const drop = async () => {
+    await pool.query(`drop schema ${name} cascade`);
+    await pool.end();
+  };
+  return { url: url.href, pool, drop };
+}
+
+/** An empty database. `queries` collects the statements that it runs. */
+export async function openDatabase(kind, plugins = []) {
+  const queries = [];
+  const schema = kind === 'postgres' ? await postgresSchema() : undefined;
+  const dialect = schema ? new PostgresDialect(schema) : new SqliteDialect({ database: new Database(':memory:') });
+  const db = new Kysely({ dialect, plugins, log: ({ query }) => queries.push(query.sql) });
+  const run = async (text) => (await sql.raw(text).execute(db.withoutPlugins())).rows;
+  return { db, queries, run, close: () => schema?.drop() ?? db.destroy() };
+}
