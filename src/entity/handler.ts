@@ -13,6 +13,18 @@ export interface HandlerEnvironment {
   readonly registry: object;
 }
 
+/** A controller or a `beforeSave` handler may be a plain function, which differs from a class by having no methods. */
+function isReady(name: string, source: HandlerSource): boolean {
+  if (typeof source !== 'function' || !source.prototype) return true;
+  if (!/^(?:controller\.|beforeSave$)/.test(name)) return false;
+  const { prototype } = source;
+  return !(
+    'handle' in prototype ||
+    'beforeSave' in prototype ||
+    /^class\b/.test(Function.prototype.toString.call(source))
+  );
+}
+
 /** The handlers of one entity type, each built once. */
 export class Handlers {
   private readonly byName = new Map<string, object | undefined>();
@@ -34,7 +46,7 @@ export class Handlers {
     const known = this.byName.get(name);
     if (known !== undefined || this.byName.has(name)) return known as T;
     const source = this.source(name);
-    const handler = source && this.build(source);
+    const handler = source && (isReady(name, source) ? source : this.build(source));
     this.byName.set(name, handler);
     return handler as T | undefined;
   }
@@ -49,8 +61,6 @@ export class Handlers {
   }
 
   private build(source: HandlerSource): object {
-    // An arrow function has no prototype and cannot be constructed, so it is a ready handler.
-    if (typeof source !== 'function' || !source.prototype) return source;
     let handler = this.bySource.get(source);
     if (!handler) {
       const Class = source as new (...args: unknown[]) => object;

@@ -32,7 +32,7 @@ export function frozenCopy<T>(value: T, isForeign: IsForeign = () => false): T {
 }
 
 export function sameData(a: unknown, b: unknown, enclosing: readonly unknown[] = []): boolean {
-  if (Object.is(a, b) || enclosing.includes(a)) return true;
+  if (a === b || Object.is(a, b) || enclosing.includes(a)) return true;
   if (a instanceof Date && b instanceof Date) return a.getTime() === b.getTime();
   if (!((Array.isArray(a) && Array.isArray(b)) || (isPlainObject(a) && isPlainObject(b)))) return false;
   const keys = Object.keys(a);

@@ -68,6 +68,20 @@ function mayFollow(
   return after(allowed, (yes) => yes && mayReach(viewer, type, entity, link.href));
 }
 
+/** The URL of one of a type's links, if it has one and the viewer may follow it. */
+export function allowedHref(
+  viewer: Viewer,
+  type: RuntimeType,
+  entity: object | undefined,
+  rel: string,
+): Awaitable<string | undefined> {
+  const slot = type.links.find(rel);
+  const plan = slot && type.links.choose(slot, entity, viewer.call.variant);
+  const href = plan && viewer.core.linker.href(plan, entity, viewer.call);
+  if (!plan || typeof href !== 'string') return undefined;
+  return after(mayFollow(viewer, type, entity, plan, { rel, href }), (yes) => (yes ? href : undefined));
+}
+
 /** The targets of a reference field that the account may view. A bare id needs storage to be judged, so without it there is none. */
 export function viewableTargets(
   { core, gate }: Viewer,

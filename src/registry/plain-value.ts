@@ -1,3 +1,4 @@
+import { isObject } from '../base/record.js';
 import type { StoredField } from '../entity/stored-field.js';
 import { toDate } from '../entity/value.js';
 import { type Catalog, idOf } from '../link/source.js';
@@ -12,7 +13,9 @@ export function integerFromText(text: string): string | number | bigint {
 /** One item in the one form in which it is stored and compared. What does not fit its kind stays, for validation to find. */
 export function plainItem(field: StoredField, item: unknown, catalog: Catalog): unknown {
   const { kind, idType, target } = field;
-  const value = target === undefined ? item : idOf(item, catalog.definition(target), catalog);
+  // An entity is never spelled out in another, where its hidden fields would go with it.
+  const isReference = target !== undefined || (isObject(item) && catalog.definitionOf(item) !== undefined);
+  const value = isReference ? idOf(item, catalog.definition(target ?? ''), catalog) : item;
   if (value == null) return null;
   if (kind === 'datetime') return toDate(value) ?? value;
   if (kind === 'integer' && (typeof value === 'bigint' || typeof value === 'string'))

@@ -31,7 +31,13 @@ function holds({ idType }: Placeholder, value: unknown, given: string | string[]
 }
 
 /** Whether the entity, and each parent, has the values that the path gives it. */
-function belongs(core: Core, plan: LinkPlan, params: RouteParams, entity: object | undefined, entities: Bag): boolean {
+export function belongs(
+  core: Core,
+  plan: LinkPlan,
+  params: RouteParams,
+  entity: object | undefined,
+  entities: Bag,
+): boolean {
   return plan.placeholders.every((placeholder, index) => {
     const { name, role, inPath, target } = placeholder;
     const given = own(params, name);

@@ -16,6 +16,7 @@ export class RuntimeType {
   readonly id: string;
   readonly definition: EntityTypeDefinition;
   private knownFields: Map<string, StoredField> | undefined;
+  private knownExposed: StoredField[] | undefined;
   private knownPolicy: AccessPolicy | undefined;
 
   constructor(
@@ -32,6 +33,12 @@ export class RuntimeType {
   get fields(): ReadonlyMap<string, StoredField> {
     this.knownFields ??= this.environment.fieldsOf(this.definition);
     return this.knownFields;
+  }
+
+  /** The fields that are not hidden. */
+  get exposed(): readonly StoredField[] {
+    this.knownExposed ??= [...this.fields.values()].filter(({ hidden }) => !hidden);
+    return this.knownExposed;
   }
 
   get policy(): AccessPolicy {

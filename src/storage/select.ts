@@ -18,7 +18,7 @@ function compare(a: unknown, b: unknown): number {
 
 function meets(row: Row, { field, value }: Condition): boolean {
   const stored = row[field.name] ?? null;
-  const equals = (item: unknown) => item === value || sameData(item, value);
+  const equals = (item: unknown) => sameData(item, value);
   return field.many && value !== null && stored !== null ? (stored as unknown[]).some(equals) : equals(stored);
 }
 

@@ -8,8 +8,7 @@ import type { Layout, Row } from './layout.js';
 
 /** The names of the fields in which two rows differ. */
 export function changedFields({ fields }: Layout, before: Row, after: Row): string[] {
-  const same = (a: unknown, b: unknown) => a === b || sameData(a, b);
-  return fields.flatMap(({ name }) => (same(before[name] ?? null, after[name] ?? null) ? [] : name));
+  return fields.flatMap(({ name }) => (sameData(before[name] ?? null, after[name] ?? null) ? [] : name));
 }
 
 /** Throws unless the stored row is what the caller expects. */

@@ -1,0 +1,19 @@
+import { Kysely, PostgresDialect, SqliteDialect } from 'kysely';
+import Database from 'libsql';
+import pg from 'pg';
+
+/** PostgreSQL if DATABASE_URL is set, else the SQLite file DATABASE_FILE. */
+export function openDatabase({ DATABASE_URL, DATABASE_FILE = 'site.sqlite' } = process.env): Kysely<unknown> {
+  if (DATABASE_URL) {
+    const pool = new pg.Pool({ connectionString: DATABASE_URL, connectionTimeoutMillis: 5000 });
+    // Without both listeners, a lost connection ends the process. The query that was running still fails, with a 503.
+    pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
+    return new Kysely({ dialect: new PostgresDialect({ pool }) });
+  }
+  const open = async () => {
+    const database = new Database(DATABASE_FILE);
+    database.exec('pragma busy_timeout = 5000; pragma journal_mode = wal; pragma synchronous = full');
+    return database;
+  };
+  return new Kysely({ dialect: new SqliteDialect({ database: open }) });
+}

@@ -1,0 +1,1 @@
+export { type Content, html, type Markup } from './markup.js';

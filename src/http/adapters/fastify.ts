@@ -1,0 +1,69 @@
+import type { Readable } from 'node:stream';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { RelwayError } from '../../base/error.js';
+import { stripPrefix } from '../../routing/base-url.js';
+import type { RequestHandler } from '../handler.js';
+import { servedRoots } from '../locate.js';
+import { dispatcher } from '../pipeline.js';
+import { CUMULATIVE, type Outgoing } from '../protocol/message.js';
+import { SERVICE, type Service } from '../service.js';
+import { NodeRequest } from './node-request.js';
+
+const asItIs = (body: string) => body;
+
+function send(reply: FastifyReply, { status, headers, body }: Outgoing): void {
+  for (const name of CUMULATIVE) {
+    // Fastify adds to Set-Cookie by itself.
+    const earlier = name !== 'set-cookie' && headers[name] && reply.getHeader(name);
+    if (earlier) headers[name] = [earlier, headers[name]].flat().join(', ');
+  }
+  // With a serializer, Fastify leaves the content type as it is.
+  reply.code(status).headers(headers).serializer(asItIs).send(body);
+}
+
+/** Wildcards lose to the app's own routes, and taking only our first segments leaves the app its own `/*`. */
+function urlsOf(service: Service, mount: string): Set<string> {
+  const { path: base } = service.core.router.base;
+  const below = (stripPrefix(base, mount) ?? base).replace(/^\/$/, '');
+  // A proxy may have taken the base path off.
+  const starts = service.options.trustProxy || stripPrefix(base, mount) === undefined ? [below, ''] : [below];
+  const roots = servedRoots(service);
+  const urls = starts.flatMap((start) =>
+    roots.flatMap((root) => (start && root === '/' ? [start, `${start}/`] : start + root)),
+  );
+  return new Set(urls.map((url) => decodeURI(url).replaceAll(':', '::')));
+}
+
+/** A Fastify plugin: `app.register(relwayFastify, { handler })`. It honours `prefix`, and the app's hooks run first. */
+export async function relwayFastify(
+  app: FastifyInstance,
+  options: { readonly handler: RequestHandler },
+): Promise<void> {
+  const service = (options.handler as { [SERVICE]?: Service } | undefined)?.[SERVICE];
+  if (!service) throw new RelwayError('INVALID_OPTION', 'relwayFastify needs { handler: createHandler(registry) }.');
+  const dispatch = dispatcher(service);
+  const mount = app.prefix.replace(/\/$/, '');
+  const segments = mount.split('/').length;
+
+  // These parsers hold for this plugin's routes alone. The pipeline reads a body itself, after the access check.
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', (_, stream, done) => done(null, stream));
+
+  function handler(request: FastifyRequest, reply: FastifyReply): void {
+    const { url } = request;
+    // The prefix may have parameters.
+    const mounted = mount && (url.split('?', 1)[0] as string).split('/', segments).join('/');
+    const pending = dispatch(new NodeRequest(request, url, mounted, (request.body as Readable) ?? request.raw));
+    if (!pending) reply.callNotFound();
+    else
+      pending
+        .then((outgoing) => (outgoing ? send(reply, outgoing) : reply.callNotFound()))
+        .catch((error) => reply.send(error));
+  }
+
+  const methods = ['HEAD', 'GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
+  for (const url of urlsOf(service, mount)) {
+    const method = methods.filter((it) => !app.hasRoute({ method: it, url: mount + url }));
+    if (method.length > 0) app.route({ method, url, handler, exposeHeadRoute: false });
+  }
+}

@@ -1,0 +1,66 @@
+// Entities as resources, alone and with their references embedded.
+import { type Awaitable, after, all } from '../../base/awaitable.js';
+import type { Bag } from '../../base/record.js';
+import type { StoredField } from '../../entity/stored-field.js';
+import type { WebLink } from '../../link/web-link.js';
+import { allowedLinks, type Viewer, viewableTargets } from '../../registry/allowed-links.js';
+import type { RuntimeType } from '../../registry/runtime-type.js';
+import { type Exchange, plainViewer } from '../exchange.js';
+import { HAL_FORMS } from '../protocol/negotiate.js';
+import { embedRelation } from '../read/directory.js';
+import { visibleState } from '../read/state.js';
+import type { Resource } from './represent.js';
+import { entityTemplates } from './templates.js';
+
+/** Whether this handler takes writes at the entity's `self`. */
+function isWritable({ service }: Exchange, { call }: Viewer, { links }: RuntimeType, entity: object): boolean {
+  const route = links.canonical && links.choose(links.canonical, entity, call.variant)?.entry?.route;
+  return route !== undefined && service.endpoints.has(route);
+}
+
+export function entityResource(exchange: Exchange, type: RuntimeType, entity: object): Awaitable<Resource> {
+  const viewer = type === exchange.type ? exchange : plainViewer(exchange);
+  return after(all<unknown>([allowedLinks(viewer, type, entity), visibleState(viewer, type, entity)]), (parts) => {
+    const resource = { links: parts[0] as WebLink[], state: parts[1] as Bag };
+    const self = exchange.format === HAL_FORMS ? resource.links.find(({ rel }) => rel === 'self') : undefined;
+    if (!self || !isWritable(exchange, viewer, type, entity)) return resource;
+    return entityTemplates(viewer, type, entity, self.href).then((templates) => ({ ...resource, templates }));
+  });
+}
+
+/** Each step starts for all entities in one tick, so the loader makes one query of it for each target type. */
+export async function entityResources(
+  exchange: Exchange,
+  entities: readonly object[],
+  embed: readonly StoredField[],
+): Promise<Resource[]> {
+  const { core, type, gate } = exchange;
+  for (const entity of entities) gate.loader.prime(type, entity);
+  const targetsOf = (entity: object) =>
+    Promise.all(embed.map(async ({ name }) => viewableTargets(exchange, type, entity, name)));
+  const loading = Promise.all(entities.map(targetsOf));
+  const [targets, resources] = await Promise.all([
+    loading,
+    Promise.all(entities.map(async (it) => entityResource(exchange, type, it))),
+  ]);
+  if (embed.length === 0) return resources;
+
+  const known = new Map<object, Awaitable<Resource>>();
+  const resourceOf = async (field: StoredField, target: object) => {
+    if (!known.has(target))
+      known.set(target, entityResource({ ...exchange, ...plainViewer(exchange) }, core.type(field.target), target));
+    return known.get(target) as Awaitable<Resource>;
+  };
+  const group = async (field: StoredField, members: readonly object[] = []) => ({
+    ...embedRelation(core, field),
+    name: field.name,
+    many: field.many === true,
+    resources: await Promise.all(members.map((target) => resourceOf(field, target))),
+  });
+  return Promise.all(
+    resources.map(async (resource, row) => ({
+      ...resource,
+      embedded: await Promise.all(embed.map((field, at) => group(field, targets[row]?.[at]))),
+    })),
+  );
+}

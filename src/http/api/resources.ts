@@ -1,0 +1,36 @@
+import { type Awaitable, after } from '../../base/awaitable.js';
+import type { Kind } from '../endpoint.js';
+import type { Exchange } from '../exchange.js';
+import type { Outgoing } from '../protocol/message.js';
+import * as reads from './reads.js';
+import { type Resource, represent } from './represent.js';
+import { createEntity, deleteEntity, revertEntity, updateEntity } from './writes.js';
+
+interface Behaviour {
+  read?(exchange: Exchange): Awaitable<Resource>;
+  write?(exchange: Exchange): Promise<Outgoing>;
+}
+
+const RESOURCES: Record<Kind, Behaviour> = {
+  canonical: {
+    read: reads.readEntity,
+    write: (exchange) => (exchange.method === 'DELETE' ? deleteEntity : updateEntity)(exchange),
+  },
+  'edit-form': { read: reads.readEditForm, write: updateEntity },
+  'delete-form': { read: reads.readDeleteForm, write: deleteEntity },
+  'version-history': { read: reads.readVersionHistory },
+  revision: { read: reads.readRevision },
+  'revision-revert-form': { read: reads.readRevertForm, write: revertEntity },
+  collection: { read: reads.readCollection, write: createEntity },
+  create: { write: createEntity },
+  'create-form': { read: reads.readCreateForm, write: createEntity },
+  'add-page': { read: reads.readAddPage },
+};
+
+/** The pipeline has checked that the resource takes the method. */
+export function serveApi(exchange: Exchange, kind: Kind): Awaitable<Outgoing> {
+  const { read, write } = RESOURCES[kind] as Required<Behaviour>;
+  return exchange.method === 'GET'
+    ? after(read(exchange), (resource) => represent(exchange, resource))
+    : write(exchange);
+}

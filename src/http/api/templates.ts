@@ -1,0 +1,91 @@
+// The actions of HAL-FORMS. Each is there only if the user may take it, and keeps its name whatever the others are.
+import { read } from '../../base/record.js';
+import type { StoredField } from '../../entity/stored-field.js';
+import type { Viewer } from '../../registry/allowed-links.js';
+import { plainValue } from '../../registry/plain-value.js';
+import type { RuntimeType } from '../../registry/runtime-type.js';
+import { scalarText } from '../../template/expand.js';
+import { type Exchange, here } from '../exchange.js';
+import { creatableBundles } from '../read/creatable.js';
+import { pathValues } from '../read/query.js';
+import { newEntity } from '../write/commit.js';
+import { fieldRights } from '../write/rights.js';
+
+interface Template {
+  readonly title: string;
+  readonly method: string;
+  readonly target: string;
+  readonly contentType: string;
+  readonly properties: readonly object[];
+}
+
+export type Templates = Record<string, Template>;
+
+const TYPES: Record<string, string> = { text: 'textarea', integer: 'number', number: 'number', boolean: 'checkbox' };
+
+export function action(title: string, method: string, target: string, properties: readonly object[] = []): Template {
+  return { title, method, target, contentType: 'application/json', properties };
+}
+
+/**
+ * A client sends back the `value` of each property that its user left alone. So there is one only where text is sure
+ * to come back as the same value: not for false, lists, JSON or huge integers. Those are not sent, and so stay.
+ */
+function property(field: StoredField, value: unknown, isNew: boolean, choices = field.choices): object {
+  const { name, label, kind, many } = field;
+  const selected = [value ?? []].flat().map(String);
+  const isPlain = !many && kind !== 'json' && value !== false && typeof value !== 'bigint';
+  const required = field.required && kind !== 'boolean' && (isNew || Boolean(value && (isPlain || choices)));
+  const base = { name, prompt: label, required: required || undefined };
+  if (!choices)
+    return { ...base, type: (!many && TYPES[kind]) || 'text', value: isPlain ? scalarText(value) : undefined };
+  const inline = choices.map((choice) => ({ prompt: choice.label, value: String(choice.value) }));
+  const options = {
+    inline,
+    selectedValues: selected.length > 0 ? selected : undefined,
+    maxItems: many ? undefined : 1,
+  };
+  return { ...base, type: 'text', options };
+}
+
+export async function editTemplate(
+  viewer: Viewer,
+  type: RuntimeType,
+  entity: object,
+  method: string,
+  target: string,
+): Promise<Template> {
+  const rights = [...(await fieldRights(viewer, type, entity)).values()].filter(({ writable }) => writable);
+  const properties = rights.map(({ field, visible }) =>
+    property(field, visible ? plainValue(field, read(entity, field.name), viewer.core) : null, false),
+  );
+  return action('Edit', method, target, properties);
+}
+
+export async function entityTemplates(
+  viewer: Viewer,
+  type: RuntimeType,
+  entity: object,
+  target: string,
+): Promise<Templates> {
+  const templates: Templates = {};
+  if (await viewer.gate.may(type, 'update', entity))
+    templates.edit = await editTemplate(viewer, type, entity, 'PATCH', target);
+  if (await viewer.gate.may(type, 'delete', entity)) templates.delete = action('Delete', 'DELETE', target);
+  return templates;
+}
+
+export async function createTemplate(exchange: Exchange): Promise<Template> {
+  const { core, type, found } = exchange;
+  const { keys } = type.definition;
+  const [blank, preset, bundles] = [newEntity(exchange), pathValues(exchange), await creatableBundles(exchange)];
+  const rights = [...(await fieldRights(exchange, type, undefined, found.bundle)).values()];
+  const isGenerated = ({ name, idType }: StoredField) => name === keys.id && idType !== 'string';
+  const properties = rights
+    .filter(({ field, writable }) => writable && !preset.has(field) && !isGenerated(field))
+    .map(({ field, visible }) => {
+      const choices = field.name === keys.bundle ? bundles?.map((value) => ({ value, label: value })) : undefined;
+      return property(field, visible ? plainValue(field, read(blank, field.name), core) : null, true, choices);
+    });
+  return action('Create', 'POST', here(exchange), properties);
+}

@@ -1,0 +1,69 @@
+import { own, read } from '../../base/record.js';
+import { scalarText } from '../../template/expand.js';
+import { afresh, type Exchange, mayView } from '../exchange.js';
+import { readJson } from '../protocol/body.js';
+import type { Outgoing } from '../protocol/message.js';
+import { forbidden } from '../protocol/problem.js';
+import { commit, newEntity, remove } from '../write/commit.js';
+import { exclusively } from '../write/exclusive.js';
+import { changesFromJson, valueFromJson } from '../write/json-input.js';
+import { revert } from '../write/revert.js';
+import { fieldRights } from '../write/rights.js';
+import { entityResource } from './entity.js';
+import { represent } from './represent.js';
+
+/** The right to write gives none to read, so the entity is in the answer only if the user may view it. */
+async function answerWith(stale: Exchange, entity: object, status: 200 | 201): Promise<Outgoing> {
+  const exchange = afresh(stale);
+  const { core, type, call } = exchange;
+  const response = (await mayView(exchange, type, entity))
+    ? represent(exchange, await entityResource(exchange, type, entity), status)
+    : { status: status === 201 ? 201 : 204, headers: {} as Outgoing['headers'] };
+  const href = core.linker.declared(type.links, entity, call).find(({ rel }) => rel === 'self')?.href;
+  if (href && status === 201) response.headers.location = href;
+  if (href && response.body) response.headers['content-location'] = href;
+  return response;
+}
+
+export async function createEntity(exchange: Exchange): Promise<Outgoing> {
+  const { request, service, type, gate, found, operation } = exchange;
+  const body = await readJson(request, service.limits);
+  const field = type.fields.get(type.definition.keys.bundle as string);
+  let { bundle } = found;
+  if (field && bundle === undefined) {
+    const given = own(body, field.name);
+    bundle = scalarText(
+      given === undefined ? read(newEntity(exchange), field.name) : valueFromJson(exchange, field, given),
+    );
+    // An unknown bundle is for validation to name.
+    const isKnown = type.definition.bundles?.includes(bundle as string) ?? true;
+    if (isKnown && !(await gate.may(type, operation, undefined, bundle))) throw forbidden();
+  }
+  const changes = changesFromJson(
+    exchange,
+    body,
+    await fieldRights(exchange, type, undefined, bundle),
+    undefined,
+    false,
+  );
+  return answerWith(exchange, await commit(exchange, undefined, changes), 201);
+}
+
+export async function updateEntity(exchange: Exchange): Promise<Outgoing> {
+  const { request, service, type, method } = exchange;
+  const body = await readJson(request, service.limits);
+  const saved = await exclusively(exchange, async (current, entity) => {
+    const rights = await fieldRights(current, type, entity);
+    return commit(current, entity, changesFromJson(current, body, rights, entity, method === 'PUT'));
+  });
+  return answerWith(exchange, saved, 200);
+}
+
+export async function deleteEntity(exchange: Exchange): Promise<Outgoing> {
+  await exclusively(exchange, remove);
+  return { status: 204, headers: {} };
+}
+
+export async function revertEntity(exchange: Exchange): Promise<Outgoing> {
+  return answerWith(exchange, await exclusively(exchange, revert), 200);
+}

@@ -1,0 +1,105 @@
+import type { Awaitable } from '../base/awaitable.js';
+import { RelwayError } from '../base/error.js';
+import { type Bag, isPlainObject } from '../base/record.js';
+import { isMarkup } from '../html/markup.js';
+import type { Registry } from '../registry/registry.js';
+import type { Method, Route, RouteParams } from '../routing/route.js';
+import { entityResource } from './api/entity.js';
+import { represent } from './api/represent.js';
+import type { Endpoint } from './endpoint.js';
+import { type Exchange, here, mayView } from './exchange.js';
+import { FORM, mediaTypeOf, readForm, readJson } from './protocol/body.js';
+import type { HandlerRequest, Outgoing } from './protocol/message.js';
+import { HTML } from './protocol/negotiate.js';
+import { visibleData } from './read/state.js';
+
+/** What a controller is given. The link's access check has passed. */
+export interface ControllerContext<Entity = object, Account = unknown> {
+  readonly request: HandlerRequest;
+  readonly account: Account;
+  readonly registry: Registry;
+  readonly route: Route;
+  readonly params: RouteParams;
+  /** The entity that the path names, if it names one. */
+  readonly entity: Entity | undefined;
+  /** That entity and its parents, by placeholder. */
+  readonly entities: Readonly<Record<string, object>>;
+  /** Whether the client wants a page. It never does without the `html` option. */
+  readonly wantsPage: boolean;
+  /** The options that keep `registry.url` under this request's prefix and in its variant. */
+  readonly linkOptions: {
+    readonly baseUrl: string;
+    readonly variant?: string;
+    readonly params?: Readonly<Record<string, unknown>>;
+  };
+  /** The JSON object or the form that was sent, within the limits. Bad input ends the request with a 4xx. */
+  body(): Promise<Record<string, unknown>>;
+}
+
+/** A `controller.<rel>` handler. A function may stand for `handle`. */
+export interface Controller<Entity = object, Account = unknown> {
+  /** By default, those that the rel implies: GET, and POST too for a rel that ends in `-form`. */
+  readonly methods?: readonly Method[];
+  /** Returns a `Response`, an entity, plain data, markup, or `undefined` to leave the request to the built-in resource or the app. */
+  handle(context: ControllerContext<Entity, Account>): Awaitable<object | undefined>;
+}
+
+export function methodsAt({ type, controller, methods, kind }: Endpoint): readonly Method[] {
+  const own = controller === undefined ? undefined : type.handlers.require<Controller>(controller).methods;
+  return own && kind ? [...new Set([...methods, ...own])] : (own ?? methods);
+}
+
+function contextOf({ request, gate, service, endpoint, params, found, format, call }: Exchange): ControllerContext {
+  const form = async () =>
+    Object.fromEntries(
+      [...(await readForm(request, service.limits))].map(([name, all]) => [name, all.length > 1 ? all : all[0]]),
+    );
+  let body: Promise<Record<string, unknown>> | undefined;
+  return {
+    request,
+    account: gate.account,
+    registry: service.registry,
+    route: endpoint.route,
+    params,
+    entity: found.entity,
+    entities: found.entities,
+    wantsPage: format === HTML,
+    linkOptions: { baseUrl: call.prefix, variant: call.variant, params: call.params },
+    body: () => (body ??= mediaTypeOf(request) === FORM ? form() : readJson(request, service.limits)),
+  };
+}
+
+async function fromResponse(response: Response): Promise<Outgoing> {
+  const { 'content-length': _, ...headers }: Outgoing['headers'] = Object.fromEntries(response.headers);
+  if (headers['set-cookie']) headers['set-cookie'] = response.headers.getSetCookie();
+  return {
+    status: response.status,
+    headers,
+    body: response.body ? new Uint8Array(await response.arrayBuffer()) : undefined,
+  };
+}
+
+export async function runController(exchange: Exchange, name: string): Promise<Outgoing | undefined> {
+  const { type, core, service, format } = exchange;
+  const fault = (cause: string) =>
+    new RelwayError('INVALID_HANDLER', `Entity type "${type.id}", handler "${name}": ${cause}`);
+  const controller = type.handlers.require<Controller | Controller['handle']>(name);
+  const handle = typeof controller === 'function' ? controller : controller.handle;
+  if (typeof handle !== 'function') throw fault('it has no handle() method. Add one, or use a function.');
+  const result = await handle.call(controller, contextOf(exchange));
+
+  if (result === undefined) return undefined;
+  // Not instanceof: Hono's Node server replaces the global class.
+  if (typeof (result as Response | null)?.arrayBuffer === 'function') return fromResponse(result as Response);
+  const own = core.typeOfEntity(result);
+  if (own && !(await mayView(exchange, own, result))) return { status: 204, headers: {} };
+  if (isMarkup(result) && !service.options.html) throw fault('it returned markup. Give createHandler { html: true }.');
+  if (!own && !isMarkup(result) && !isPlainObject(result)) {
+    throw fault('it must return a Response, an entity, a plain object, markup or undefined. Put a list in an object.');
+  }
+  if (isMarkup(result)) return (await service.pages()).custom(exchange, result);
+  const state = (await visibleData(exchange, result)) as Bag;
+  if (format === HTML) return (await service.pages()).custom(exchange, state);
+  if (own) return represent(exchange, await entityResource(exchange, own, result));
+  return represent(exchange, { links: [{ rel: 'self', href: here(exchange) }], state });
+}

@@ -1,0 +1,66 @@
+import { foldRel, type Operation } from '../entity/operation.js';
+import type { LinkPlan } from '../link/plan.js';
+import type { Core } from '../registry/core.js';
+import type { RuntimeType } from '../registry/runtime-type.js';
+import { type Method, methodsOf, type Route } from '../routing/route.js';
+
+/** The rels that have a built-in resource, and what their path must name for it to work. */
+const BUILT_IN = {
+  canonical: 'entity',
+  'edit-form': 'entity',
+  'delete-form': 'entity',
+  'version-history': 'history',
+  revision: 'revision',
+  'revision-revert-form': 'revision',
+  collection: 'type',
+  create: 'type',
+  'create-form': 'type',
+  'add-page': 'type',
+} as const;
+
+export type Kind = keyof typeof BUILT_IN;
+
+/** A route that the handler serves. */
+export interface Endpoint {
+  readonly route: Route;
+  readonly plan: LinkPlan;
+  readonly type: RuntimeType;
+  /** Absent where only a controller serves it. */
+  readonly kind: Kind | undefined;
+  /** The name of the handler that takes its requests first. */
+  readonly controller: string | undefined;
+  readonly methods: readonly Method[];
+}
+
+function kindOf({ handlers, definition }: RuntimeType, { rel, needs, placeholders }: LinkPlan): Kind | undefined {
+  const kind = foldRel(rel) as Kind;
+  if (!Object.hasOwn(BUILT_IN, kind) || !handlers.source('storage')) return undefined;
+  const fits = {
+    type: needs.length === 0,
+    entity: needs.length > 0,
+    history: needs.length > 0 && definition.keys.revision !== undefined,
+    revision: placeholders.some(({ role }) => role === 'revision'),
+  };
+  return fits[BUILT_IN[kind]] ? kind : undefined;
+}
+
+export function endpointsOf(core: Core): Map<Route, Endpoint> {
+  const endpoints = new Map<Route, Endpoint>();
+  for (const [route, plan] of core.plans) {
+    const type = core.type(route.entityType);
+    const kind = kindOf(type, plan);
+    const names = [route.rel, foldRel(route.rel)].map((rel) => `controller.${rel}`);
+    const controller = names.find((name) => type.handlers.source(name));
+    if (kind || controller)
+      endpoints.set(route, { route, plan, type, kind, controller, methods: methodsOf(route.rel) });
+  }
+  return endpoints;
+}
+
+/** A link's own operation guards a GET of it. Writes at the two REST resources have theirs. */
+export function operationFor({ plan }: Endpoint, method: string): Operation {
+  if (method === 'GET') return plan.operation;
+  const rel = foldRel(plan.rel);
+  if (rel === 'canonical') return method === 'DELETE' ? 'delete' : 'update';
+  return rel === 'collection' ? 'create' : plan.operation;
+}

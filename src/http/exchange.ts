@@ -1,0 +1,97 @@
+import type { Awaitable } from '../base/awaitable.js';
+import { type Bag, own, put } from '../base/record.js';
+import type { Operation } from '../entity/operation.js';
+import type { EntityStorage } from '../entity/storage.js';
+import { asUri } from '../format/concrete.js';
+import type { Call } from '../link/call.js';
+import type { Placeholder } from '../link/plan.js';
+import type { Viewer } from '../registry/allowed-links.js';
+import { Gate } from '../registry/gate.js';
+import type { Resolved } from '../registry/resolve.js';
+import type { RuntimeType } from '../registry/runtime-type.js';
+import type { RouteParams } from '../routing/route.js';
+import type { Endpoint } from './endpoint.js';
+import type { Incoming } from './protocol/message.js';
+import type { Format } from './protocol/negotiate.js';
+import type { Place } from './protocol/origin.js';
+import type { Service } from './service.js';
+
+/** One request by a known account. */
+export interface Visit extends Viewer {
+  readonly service: Service;
+  readonly request: Incoming;
+  /** With HEAD as GET. */
+  readonly method: string;
+  readonly place: Place;
+  readonly format: Format;
+}
+
+/** A visit to a route, whose entities are loaded and whose access check has passed. */
+export interface Exchange extends Visit {
+  readonly endpoint: Endpoint;
+  /** All the endpoints on this path. */
+  readonly siblings: readonly Endpoint[];
+  readonly type: RuntimeType;
+  readonly params: RouteParams;
+  readonly operation: Operation;
+  readonly found: Resolved;
+}
+
+function callWith(
+  call: Call,
+  { plan, route }: Endpoint,
+  params: RouteParams,
+  keep: (it: Placeholder) => boolean,
+): Call {
+  let kept: Bag | undefined;
+  for (const placeholder of plan.placeholders) {
+    const value = placeholder.inPath && keep(placeholder) ? own(params, placeholder.name) : undefined;
+    if (value === undefined) continue;
+    kept ??= {};
+    put<unknown>(kept, placeholder.name, value);
+  }
+  return kept || route.variant ? { ...call, params: kept, variant: route.variant } : call;
+}
+
+/** Keeps an entity's links inside the route's variant, with the path's values that no entity can supply. */
+export function entityCall(call: Call, endpoint: Endpoint, params: RouteParams): Call {
+  const { fields } = endpoint.type.definition;
+  const isOpen = ({ role, key }: Placeholder) =>
+    role === 'property' || role === 'caller' || (key !== undefined && own(fields, key)?.many === true);
+  return callWith(call, endpoint, params, isOpen);
+}
+
+/** For the links of the type, which take a parent and a bundle from the path too. */
+export function typeViewer({ core, gate, call, endpoint, params }: Exchange, bundle?: string): Viewer {
+  const base = callWith(call, endpoint, params, ({ role }) => role !== 'id' && role !== 'revision');
+  if (bundle === undefined) return { core, gate, call: base };
+  const names = ['bundle', 'entity_subtype', endpoint.type.definition.bundleEntityType ?? 'bundle'];
+  return {
+    core,
+    gate,
+    call: { ...base, params: { ...base.params, ...Object.fromEntries(names.map((it) => [it, bundle])) } },
+  };
+}
+
+/** For entities of other types, to which the route's variant and values mean nothing. */
+export function plainViewer({ core, gate, call }: Viewer): Viewer {
+  return { core, gate, call: { ...call, params: undefined, variant: undefined } };
+}
+
+/** After a write, earlier decisions and loaded entities are out of date. */
+export function afresh(exchange: Exchange): Exchange {
+  return { ...exchange, gate: new Gate(exchange.gate.account) };
+}
+
+/** The path that was asked for, as a link. */
+export function here({ place }: Visit): string {
+  return place.prefix + asUri(place.path);
+}
+
+export function storageOf({ handlers }: RuntimeType): EntityStorage<object> {
+  return handlers.require('storage');
+}
+
+export function mayView({ gate }: Viewer, type: RuntimeType, entity: object): Awaitable<boolean> {
+  return gate.may(type, 'view', entity);
+}

@@ -1,0 +1,165 @@
+// The order of checks: URL length, method, origin, format, account, existence, access. Only then is a body read.
+import { isPending } from '../base/awaitable.js';
+import { RelwayError } from '../base/error.js';
+import { Gate } from '../registry/gate.js';
+import { type Resolved, resolveRoute } from '../registry/resolve.js';
+import { serveFixture } from './api/directory.js';
+import { serveApi } from './api/resources.js';
+import { methodsAt, runController } from './controller.js';
+import { type Endpoint, operationFor } from './endpoint.js';
+import { type Exchange, entityCall, type Visit } from './exchange.js';
+import { locateTarget, type Target } from './locate.js';
+import { ACCEPT_PATCH, FORM, mediaTypeOf, sendsJson } from './protocol/body.js';
+import type { Incoming, Outgoing } from './protocol/message.js';
+import { type Format, HAL, HTML } from './protocol/negotiate.js';
+import { isCrossSite, placeOf } from './protocol/origin.js';
+import { forbidden, notFound, Problem } from './protocol/problem.js';
+import type { Service } from './service.js';
+
+/** Gives `undefined` for a request that the app should answer. It never rejects. */
+export type Dispatch = (request: Incoming) => Promise<Outgoing | undefined> | undefined;
+
+const NOTHING_LOADED: Resolved = { entities: {}, entity: undefined, revision: undefined, bundle: undefined };
+
+function tooLong({ limits }: Service, { url }: Incoming): Problem | undefined {
+  return url.length > limits.url
+    ? new Problem(414, `The URL is over ${limits.url} characters. Shorten it.`)
+    : undefined;
+}
+
+function answerMethod({ endpoints, fixture }: Target, method: string): Outgoing {
+  const methods = new Set<string>(fixture ? ['GET'] : endpoints.flatMap(methodsAt));
+  const allow = [...[...methods].flatMap((it) => (it === 'GET' ? ['GET', 'HEAD'] : it)), 'OPTIONS'].join(', ');
+  if (method !== 'OPTIONS') throw new Problem(405, `Use one of these methods here: ${allow}.`, { headers: { allow } });
+  return { status: 204, headers: methods.has('PATCH') ? { allow, 'accept-patch': ACCEPT_PATCH } : { allow } };
+}
+
+function formatFor(service: Service, request: Incoming, method: string, endpoint: Endpoint | undefined): Format {
+  if (method === 'POST' && service.options.html && mediaTypeOf(request) === FORM) {
+    if (endpoint?.controller || endpoint?.kind?.endsWith('-form')) return HTML;
+  }
+  const format = (method === 'GET' ? service.anyFormat : service.dataFormat)(request.headers.get('accept'));
+  if (format || method === 'DELETE' || endpoint?.controller) return format ?? HAL;
+  throw new Problem(406, 'Accept one of application/hal+json, application/prs.hal-forms+json and application/json.');
+}
+
+async function serveRoute(
+  visit: Visit,
+  { endpoints, params }: Target,
+  endpoint: Endpoint,
+): Promise<Outgoing | undefined> {
+  const { service, core, gate, request, method, place, format } = visit;
+  const { plan, type, kind, controller } = endpoint;
+  const found = type.storage || plan.needs.length === 0 ? await resolveRoute(core, plan, params) : NOTHING_LOADED;
+  if (!found) throw notFound();
+  const operation = operationFor(endpoint, method);
+  const allowed = gate.may(type, operation, found.entity, found.bundle);
+  if (!(isPending(allowed) ? await allowed : allowed)) throw forbidden();
+  if (plan.pastRevision && found.entity && found.revision === found.entity) {
+    throw new Problem(403, 'This is the current revision. Choose an earlier one.');
+  }
+
+  const call = entityCall(visit.call, endpoint, params);
+  const exchange: Exchange = {
+    service,
+    core,
+    gate,
+    call,
+    request,
+    method,
+    place,
+    format,
+    endpoint,
+    siblings: endpoints,
+    type,
+    params,
+    operation,
+    found,
+  };
+  const response = controller === undefined ? undefined : await runController(exchange, controller);
+  if (response || !kind) return response;
+  if (!(endpoint.methods as string[]).includes(method)) return undefined;
+  return format === HTML ? (await service.pages()).route(exchange) : serveApi(exchange, kind);
+}
+
+function report({ options }: Service, error: unknown, request: Incoming): void {
+  // A logger that fails must not fail the response, nor the process.
+  (async () => (options.onError ? options.onError(error, request) : console.error(error)))().catch(() => {});
+}
+
+function asProblem(service: Service, error: unknown, request: Incoming): Problem {
+  if (error instanceof Problem) return error;
+  report(service, error, request);
+  return error instanceof RelwayError && error.code === 'STORAGE_UNAVAILABLE'
+    ? new Problem(503, 'The storage is not available. Try again shortly.', { headers: { 'retry-after': '5' } })
+    : new Problem(500, 'The server failed. The fault is not in your request.');
+}
+
+async function refuse(visit: Visit, error: unknown): Promise<Outgoing> {
+  const { service, request } = visit;
+  const problem = asProblem(service, error, request);
+  try {
+    if (service.anyFormat(request.headers.get('accept')) === HTML)
+      return await (await service.pages()).error(visit, problem);
+  } catch (failure) {
+    if (problem.status < 500) report(service, failure, request);
+  }
+  return problem.toJson();
+}
+
+async function respond(service: Service, request: Incoming, target: Target): Promise<Outgoing | undefined> {
+  const { core, options } = service;
+  const { place, fixture, endpoints } = target;
+  const method = request.method === 'HEAD' ? 'GET' : request.method;
+  const call = place.prefix === core.plainCall.prefix ? core.plainCall : { ...core.plainCall, prefix: place.prefix };
+  const visit = { service, core, gate: new Gate(undefined), call, request, method, place, format: HAL as Format };
+  let response: Outgoing | undefined;
+  try {
+    const problem = tooLong(service, request);
+    if (problem) throw problem;
+    const endpoint = endpoints.find((it) => (methodsAt(it) as string[]).includes(method));
+    if (fixture ? method !== 'GET' : !endpoint) return answerMethod(target, method);
+    // A page can only send JSON or another method elsewhere after a preflight, which is the app's to grant.
+    if (
+      method === 'POST' &&
+      !sendsJson(request) &&
+      isCrossSite(request, core.router.base.origin, !!options.trustProxy)
+    ) {
+      throw new Problem(403, 'This form was sent from another site. Open it on this one, and send it again.');
+    }
+    if (fixture?.name === 'stylesheet') return await (await service.pages()).fixture(visit, fixture);
+    visit.format = formatFor(service, request, method, endpoint);
+    const account = options.account?.(request);
+    visit.gate = new Gate(isPending(account) ? await account : account);
+    response = await (fixture ? serveFixture(visit, fixture) : serveRoute(visit, target, endpoint as Endpoint));
+  } catch (error) {
+    response = await refuse(visit, error);
+  }
+  if (response) {
+    response.headers.vary = response.headers.vary ? `${response.headers.vary}, ${service.vary}` : service.vary;
+    response.headers['cache-control'] ??= 'private, no-cache';
+  }
+  return response;
+}
+
+export function dispatcher(service: Service): Dispatch {
+  return (request) => {
+    try {
+      const target = locateTarget(service, request);
+      return target && respond(service, request, target);
+    } catch (error) {
+      return Promise.resolve(asProblem(service, error, request).toJson());
+    }
+  };
+}
+
+/** The answer to a request that nothing serves, where there is no app to pass it to. */
+export function unserved(service: Service, request: Incoming): Promise<Outgoing> {
+  const { core } = service;
+  const { prefix = core.plainCall.prefix } =
+    placeOf(request, core.router.base.path, !!service.options.trustProxy) ?? {};
+  const place = { prefix, path: '/', search: '' };
+  const call = { ...core.plainCall, prefix };
+  const visit: Visit = { service, core, gate: new Gate(undefined), call, request, method: 'GET', place, format: HAL };
+  return refuse(visit, tooLong(service, request) ?? notFound());
+}

@@ -1,0 +1,39 @@
+// An entity tag is "<state>-<representation>". A cache needs the whole of it, since links differ by user and format.
+// A write compares the first part alone, so a tag from any format, with or without embeds, guards the same state.
+import { fingerprint } from '../../base/fingerprint.js';
+import type { HandlerRequest, Outgoing } from './message.js';
+import { Problem } from './problem.js';
+
+export function entityTag(stateJson: string, rest: string): string {
+  return `"${fingerprint(stateJson)}-${fingerprint(rest)}"`;
+}
+
+/** RFC 9110, section 13.1: If-Match takes no weak tag, and If-None-Match does. */
+function lists(header: string, start: string, weak: boolean): boolean {
+  return header.split(',').some((member) => {
+    const tag = member.trim();
+    return tag === '*' || tag.startsWith(start) || (weak && tag.startsWith(`W/${start}`));
+  });
+}
+
+const changed = () => new Problem(412, 'This has changed since you read it. Read it again, then retry.');
+
+/** Turns the answer to a GET into 304 if the client has it already. */
+export function unlessCached({ headers }: HandlerRequest, response: Outgoing): Outgoing {
+  const tag = response.headers.etag as string;
+  const [required, cached] = [headers.get('if-match'), headers.get('if-none-match')];
+  if (required !== null && !lists(required, tag, false)) throw changed();
+  if (cached === null || !lists(cached, tag, true)) return response;
+  const { 'content-type': _, ...kept } = response.headers;
+  return { status: 304, headers: kept };
+}
+
+/** Throws 412 unless the request's conditions hold for an entity in this state. */
+export function checkPreconditions({ headers }: HandlerRequest, stateJson: string): void {
+  const start = `"${fingerprint(stateJson)}-`;
+  const [required, refused] = [headers.get('if-match'), headers.get('if-none-match')];
+  if (required !== null && !lists(required, start, false)) throw changed();
+  if (refused !== null && lists(refused, start, true)) {
+    throw new Problem(412, 'If-None-Match names the current state. Remove that header to change it.');
+  }
+}

@@ -1,0 +1,51 @@
+// Where a request was sent to, and where it came from.
+import { asUri } from '../../format/concrete.js';
+import { stripPrefix } from '../../routing/base-url.js';
+import type { HandlerRequest, Incoming } from './message.js';
+
+export interface Place {
+  /** What goes before each path in a link. */
+  readonly prefix: string;
+  /** Below the prefix. */
+  readonly path: string;
+  readonly search: string;
+}
+
+const firstOf = (header: string | null) => header?.split(',', 1)[0]?.trim();
+
+/** A prefix that could turn a link into one to another host or folder counts as none. */
+function asPrefix(text: string | undefined): string {
+  const path = text?.endsWith('/') ? text.slice(0, -1) : text;
+  return path && /^(?:\/[^/\\?#]+)+$/.test(path) && !/\/(?:\.|%2e){1,2}(?:\/|$)/i.test(path) ? asUri(path) : '';
+}
+
+/** The path of `baseUrl` may name the proxy's prefix and the mount path, or lie below them. */
+export function placeOf(request: Incoming, basePath: string, trustProxy: boolean): Place | undefined {
+  const { url, mount, headers } = request;
+  const cut = url.indexOf('?');
+  const local = url.slice(mount.length, cut < 0 ? undefined : cut) || '/';
+  const search = cut < 0 ? '' : url.slice(cut + 1);
+  const outer = (trustProxy ? asPrefix(firstOf(headers.get('x-forwarded-prefix'))) : '') + asPrefix(mount);
+  if (basePath === '') return { prefix: outer, path: local, search };
+
+  if (outer === '' || stripPrefix(basePath, outer) !== undefined) {
+    const path = stripPrefix(outer + local, basePath);
+    return path === undefined ? undefined : { prefix: basePath, path, search };
+  }
+  const below = stripPrefix(local, basePath);
+  return { prefix: below === undefined ? outer : outer + basePath, path: below ?? local, search };
+}
+
+/**
+ * Whether a browser sent this for a page of another site. Browsers say so in headers that a page cannot set, so no
+ * token and no session is needed. A request with none of those headers is from a program, which has no one's cookies.
+ */
+export function isCrossSite({ headers }: HandlerRequest, baseOrigin: string, trustProxy: boolean): boolean {
+  const site = headers.get('sec-fetch-site');
+  if (site !== null) return site !== 'same-origin' && site !== 'none';
+  const source = headers.get('origin') ?? headers.get('referer');
+  if (source === null) return false;
+  const host = (trustProxy && firstOf(headers.get('x-forwarded-host'))) || headers.get('host');
+  const from = URL.canParse(source) ? new URL(source) : undefined;
+  return !from || (from.host !== host?.toLowerCase() && from.origin !== baseOrigin);
+}

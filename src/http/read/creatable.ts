@@ -1,0 +1,30 @@
+import { read } from '../../base/record.js';
+import { allowedHref } from '../../registry/allowed-links.js';
+import { type Exchange, storageOf, typeViewer } from '../exchange.js';
+
+/** The bundles of which the user may create an entity here. `undefined` if any name will do, or there are none. */
+export async function creatableBundles(exchange: Exchange): Promise<string[] | undefined> {
+  const { core, gate, type, found, service } = exchange;
+  const { bundles, bundleEntityType = '', keys } = type.definition;
+  const source = keys.bundle ? core.types.get(bundleEntityType) : undefined;
+  let known = found.bundle === undefined ? bundles : [found.bundle];
+  if (!known && source?.storage) {
+    const rows = await storageOf(source).list({ limit: service.limits.pageSize });
+    known = rows.map((row) => String(read(row, source.definition.keys.id)));
+  }
+  const answers = await Promise.all(known?.map((bundle) => gate.may(type, 'create', undefined, bundle)) ?? []);
+  return known?.filter((_, at) => answers[at]);
+}
+
+/** The create forms that the user may open: one for each bundle, if the link names a bundle. */
+export async function createForms(exchange: Exchange): Promise<{ href: string; bundle?: string }[]> {
+  const { type } = exchange;
+  const forms = new Map<string, string | undefined>();
+  for (const bundle of (await creatableBundles(exchange)) ?? [undefined]) {
+    // Only the bundle key is read from it, to choose among per-bundle links.
+    const sample = bundle === undefined ? undefined : { [type.definition.keys.bundle as string]: bundle };
+    const href = await allowedHref(typeViewer(exchange, bundle), type, sample, 'create-form');
+    if (href) forms.set(href, forms.has(href) ? undefined : bundle);
+  }
+  return [...forms].map(([href, bundle]) => ({ href, bundle }));
+}

@@ -1,0 +1,34 @@
+// A cursor holds the sort values of a row that its user was shown, and nothing else. So it needs no secret: the
+// checksum ties it to its list, and one that is forged well enough can only name another place in that list.
+import { fingerprint } from '../../base/fingerprint.js';
+import { badParameter, type Problem } from '../protocol/problem.js';
+import { toWire } from './state.js';
+
+export interface Cursor {
+  /** It asks for the rows before the place, not after. */
+  readonly backward: boolean;
+  readonly values: readonly unknown[];
+}
+
+export const badCursor = (): Problem =>
+  badParameter('cursor', 'The cursor is not one of this list. Follow a paging link, or start again without it.');
+
+export function writeCursor(scope: string, { backward, values }: Cursor): string {
+  const ascii = JSON.stringify([Number(backward), ...values.map(toWire)]).replace(
+    /[^ -~]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+  const payload = btoa(ascii).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+  return payload + fingerprint(scope + payload);
+}
+
+export function readCursor(scope: string, text: string): Cursor {
+  const payload = text.slice(0, -fingerprint('').length);
+  if (text !== payload + fingerprint(scope + payload)) throw badCursor();
+  try {
+    const [direction, ...values] = JSON.parse(atob(payload.replaceAll('-', '+').replaceAll('_', '/')));
+    return { backward: direction === 1, values };
+  } catch {
+    throw badCursor();
+  }
+}

@@ -1,0 +1,72 @@
+// What a client needs to find its way: the collections, and what each of our relations means.
+import type { Operation } from '../../entity/operation.js';
+import { type Relation, within } from '../../link/relations.js';
+import type { WebLink } from '../../link/web-link.js';
+import { allowedLinks, type Viewer } from '../../registry/allowed-links.js';
+import type { Core } from '../../registry/core.js';
+import { locate, splitUrl } from '../../routing/base-url.js';
+
+export interface RelationUse {
+  readonly entityType: string;
+  /** What the link leads to, in words. */
+  readonly description: string;
+  readonly template?: string;
+  readonly operation: Operation;
+}
+
+export interface RelationDoc {
+  /** The CURIE. */
+  readonly name: string;
+  readonly uri: string;
+  /** Below the base. Absent if the URI is not ours to serve. */
+  readonly path: string | undefined;
+  readonly uses: RelationUse[];
+}
+
+/** The relation under which a reference is embedded. */
+export const embedRelation = ({ relations }: Core, { rel, name }: { rel?: string; name: string }): Relation =>
+  relations.resolve(rel ?? name);
+
+function pathOf({ router: { base } }: Core, uri: string): string | undefined {
+  const { origin, path } = splitUrl(uri);
+  if (origin === '' || /[?#]/.test(uri)) return undefined;
+  return locate(base.origin ? uri : path, base)?.path;
+}
+
+export function relationDocs(core: Core): RelationDoc[] {
+  const docs = new Map<string, RelationDoc>();
+  const add = ({ rel: uri, curie }: Relation, use: RelationUse) => {
+    // With no origin of our own, only our namespace is known to be ours.
+    if (!curie || (!core.router.base.origin && curie.name !== core.relations.namespace.name)) return;
+    if (!docs.has(uri)) docs.set(uri, { name: curie.rel, uri, path: pathOf(core, uri), uses: [] });
+    docs.get(uri)?.uses.push(use);
+  };
+  for (const { id: entityType, definition, links } of core.types.values()) {
+    for (const { relation, link, rel, operation } of links.plans()) {
+      const use = { entityType, template: link.template, operation };
+      add(relation, { ...use, description: link.title ?? `The "${rel}" link of ${definition.label}.` });
+      if (relation.rel !== 'collection') continue;
+      add(within(core.relations.namespace, entityType), {
+        ...use,
+        description: `The collection of ${definition.label}.`,
+      });
+    }
+    for (const [name, { rel, target, hidden }] of Object.entries(definition.fields)) {
+      const description = `The ${core.definition(target ?? '')?.label} that its field "${name}" refers to.`;
+      if (target && !hidden) add(embedRelation(core, { rel, name }), { entityType, description, operation: 'view' });
+    }
+  }
+  return [...docs.values()];
+}
+
+/** A link to each collection that the viewer may list, under the relation `<namespace>:<type id>`. */
+export async function collectionLinks(viewer: Viewer): Promise<WebLink[]> {
+  const { types, relations } = viewer.core;
+  const listed = [...types.values()].filter(({ links }) => links.find('collection'));
+  const lists = listed.map(async (type) =>
+    (await allowedLinks(viewer, type, undefined))
+      .filter(({ rel }) => rel === 'collection')
+      .map((link) => ({ title: type.definition.label, ...link, ...within(relations.namespace, type.id) })),
+  );
+  return (await Promise.all(lists)).flat();
+}

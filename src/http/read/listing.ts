@@ -1,0 +1,81 @@
+import { RelwayError } from '../../base/error.js';
+import { type Bag, read } from '../../base/record.js';
+import type { Filter, SortKey } from '../../entity/storage.js';
+import type { StoredField } from '../../entity/stored-field.js';
+import { kindFault } from '../../entity/value.js';
+import { plainItem } from '../../registry/plain-value.js';
+import { belongs } from '../../registry/resolve.js';
+import { type Exchange, mayView, storageOf } from '../exchange.js';
+import { Problem } from '../protocol/problem.js';
+import { badCursor } from './cursor.js';
+import { type Page, readPage, type Sequence } from './pager.js';
+import { listableFields, pathValues, type Query, readEmbed, readFilter, readSort } from './query.js';
+
+export interface Listing extends Page {
+  readonly fields: readonly StoredField[];
+  readonly embed: readonly StoredField[];
+}
+
+/** A cursor with longer values could outgrow the URL, so it holds the row's id alone. */
+const MAX_PLACE_LENGTH = 200;
+
+function entitySequence(exchange: Exchange, asked: Bag, sort: readonly SortKey[], anyOf?: readonly Filter[]): Sequence {
+  const { core, gate, type, endpoint, params } = exchange;
+  const storage = storageOf(type);
+  const keys = sort.map(({ field }) => type.fields.get(field) as StoredField);
+  const filter = {
+    ...asked,
+    ...Object.fromEntries([...pathValues(exchange)].map(([{ name }, value]) => [name, value])),
+  };
+  // A row's place in the list would tell of a value that the user may not see on that row.
+  const revealed = type.policy.guardsFields
+    ? [...Object.keys(asked), ...sort.slice(0, -1).map(({ field }) => field)]
+    : [];
+
+  async function isVisible(row: object): Promise<boolean> {
+    if (!belongs(core, endpoint.plan, params, row, {}) || !(await mayView(exchange, type, row))) return false;
+    for (const name of revealed) if (!(await gate.mayField(type, 'view', name, row))) return false;
+    return true;
+  }
+  return {
+    scope: `"${type.id}" by ${sort.map(({ field, descending }) => (descending ? '-' : '') + field)}`,
+    isVisible,
+    async fetch(after, backward, limit) {
+      const turned = sort.map(({ field, descending }) => ({ field, descending: descending !== backward }));
+      try {
+        return await storage.list({ filter, anyOf, sort: turned, after, limit });
+      } catch (error) {
+        const mayBeTheirs =
+          exchange.place.search !== '' && error instanceof RelwayError && error.code === 'INVALID_VALUE';
+        throw mayBeTheirs ? new Problem(400, 'The storage cannot compare a value in the query. Use another.') : error;
+      }
+    },
+    placeOf(row) {
+      const values = keys.map((field) => plainItem(field, read(row, field.name), core));
+      return values.join().length > MAX_PLACE_LENGTH ? values.slice(-1) : values;
+    },
+    async rowAt(given) {
+      const fields = given.length === 1 ? keys.slice(-1) : keys;
+      const values = fields.map((field, at) => plainItem(field, given[at], core));
+      const fits = (field: StoredField, at: number) => values[at] === null || !kindFault(field, values[at]);
+      if (given.length !== fields.length || values.at(-1) === null || !fields.every(fits)) throw badCursor();
+      if (fields.length === keys.length) return Object.fromEntries(keys.map(({ name }, at) => [name, values[at]]));
+      const row = await storage.load(values[0] as string);
+      if (row && (await isVisible(row))) return row;
+      throw badCursor();
+    },
+  };
+}
+
+/** One page of the entities that the user may view. */
+export async function readListing(exchange: Exchange, query: Query, defaultSort?: string): Promise<Listing> {
+  const { type, gate, found } = exchange;
+  const fields = await listableFields(exchange);
+  const filter = readFilter(exchange, query, fields);
+  const sort = readSort(exchange, query.get('sort') ?? defaultSort, fields);
+  const embed = readEmbed(query, fields);
+  const question = { entityType: type.id, operation: 'list', bundle: found.bundle, account: gate.account };
+  const narrowing = await type.policy.handler?.listFilter?.(question);
+  const sequence = entitySequence(exchange, filter, sort, narrowing && ([narrowing].flat() as Filter[]));
+  return { ...(await readPage(exchange, query, sequence)), fields, embed };
+}

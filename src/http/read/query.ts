@@ -1,0 +1,121 @@
+// The query string of a read. A hidden or forbidden field gets the answer of one that does not exist.
+import { show } from '../../base/error.js';
+import { type Bag, own } from '../../base/record.js';
+import { suggest } from '../../base/suggest.js';
+import type { SortKey } from '../../entity/storage.js';
+import type { StoredField } from '../../entity/stored-field.js';
+import { kindFault } from '../../entity/value.js';
+import { plainItem } from '../../registry/plain-value.js';
+import type { Exchange } from '../exchange.js';
+import { parsePairs } from '../protocol/body.js';
+import { badParameter } from '../protocol/problem.js';
+
+/** The parameters that have a value, in the order given. */
+export type Query = ReadonlyMap<string, string>;
+
+const DEFAULT_PAGE_SIZE = 20;
+const MAX_SORT_KEYS = 4;
+const RESERVED = ['sort', 'limit', 'cursor', 'embed'];
+/** What mail programs and social sites add to a link that a user shares. */
+const TRACKING = /^(?:utm_\w+|fbclid|gclid|msclkid)$/;
+
+export function readQuery({ place }: Exchange): Query {
+  const query = new Map<string, string>();
+  for (const [name, values] of parsePairs(place.search)) {
+    if (values.length > 1 && name !== 'sort' && name !== 'embed') {
+      throw badParameter(name, `The parameter ${show(name)} is there ${values.length} times. Give it once.`);
+    }
+    // A form sends its empty controls too.
+    if (values.some(Boolean) && !TRACKING.test(name)) query.set(name, values.join());
+  }
+  return query;
+}
+
+export function pageSize({ service }: Exchange, query: Query): number {
+  const [text, max] = [query.get('limit'), service.limits.pageSize];
+  if (text === undefined) return Math.min(DEFAULT_PAGE_SIZE, max);
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= max) return Number(text);
+  throw badParameter('limit', `"limit" cannot be ${show(text)}. Give a whole number from 1 to ${max}.`);
+}
+
+/** The fields that this user may filter and sort by. */
+export async function listableFields({ gate, type, found }: Exchange): Promise<StoredField[]> {
+  const { exposed } = type;
+  const answers = await Promise.all(
+    exposed.map(({ name }) => gate.mayField(type, 'view', name, undefined, found.bundle)),
+  );
+  return exposed.filter((_, at) => answers[at]);
+}
+
+export const isSortable = ({ kind, many }: StoredField): boolean => kind !== 'json' && !many;
+
+export const isFilterable = ({ kind, name }: StoredField): boolean => kind !== 'json' && !RESERVED.includes(name);
+
+function pick(fields: readonly StoredField[], name: string, parameter: string, verb: string): StoredField {
+  const field = fields.find((it) => it.name === name);
+  if (field) return field;
+  throw badParameter(
+    parameter,
+    `There is no field ${show(name)} to ${verb}. ${suggest(
+      name,
+      fields.map((it) => it.name),
+    )}`,
+  );
+}
+
+/** Reads text from a URL or a form as a field's kind. Text that is no such value stays text. */
+export function fromText({ core }: Pick<Exchange, 'core'>, field: StoredField, text: string): unknown {
+  if (field.kind === 'number') return /^-?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i.test(text) ? Number(text) : text;
+  if (field.kind === 'boolean') return own({ true: true, false: false, 1: true, 0: false }, text) ?? text;
+  return plainItem(field, text, core);
+}
+
+/** The values that the path gives to fields, such as a parent or a bundle. */
+export function pathValues(exchange: Exchange): Map<StoredField, unknown> {
+  const { endpoint, params, type, found } = exchange;
+  const values = new Map<StoredField, unknown>();
+  for (const { name, key, inPath, role } of endpoint.plan.placeholders) {
+    const [field, text] = [type.fields.get(key as string), own(params, name)];
+    const isIdentity = role === 'id' || role === 'revision';
+    if (field && inPath && !isIdentity && typeof text === 'string') values.set(field, fromText(exchange, field, text));
+  }
+  const bundle = type.fields.get(type.definition.keys.bundle as string);
+  if (bundle && found.bundle !== undefined) values.set(bundle, fromText(exchange, bundle, found.bundle));
+  return values;
+}
+
+export function readFilter(exchange: Exchange, query: Query, fields: readonly StoredField[]): Bag {
+  const fixed = pathValues(exchange);
+  const usable = fields.filter((field) => isFilterable(field) && !fixed.has(field));
+  const declared = exchange.endpoint.plan.entry?.query.map(({ key }) => key) ?? [];
+  const filter: Bag = {};
+  for (const [name, text] of query) {
+    if (RESERVED.includes(name) || (declared.includes(name) && !usable.some((it) => it.name === name))) continue;
+    const field = pick(usable, name, name, 'filter by');
+    filter[name] = fromText(exchange, field, text);
+    const fault = kindFault(field, filter[name]);
+    if (fault) throw badParameter(name, `The filter ${show(name)} ${fault}.`);
+  }
+  return filter;
+}
+
+/** It ends with the id, so that every row has one place. */
+export function readSort({ type }: Exchange, text: string | undefined, fields: readonly StoredField[]): SortKey[] {
+  const names = text?.split(',') ?? [];
+  if (names.length > MAX_SORT_KEYS) throw badParameter('sort', `Sort by at most ${MAX_SORT_KEYS} fields.`);
+  const keys = names.map((name) => ({
+    field: pick(fields.filter(isSortable), name.replace(/^-/, ''), 'sort', 'sort by').name,
+    descending: name.startsWith('-'),
+  }));
+  const { id } = type.definition.keys;
+  const end = keys.findIndex(({ field }) => field === id);
+  return end < 0 ? [...keys, { field: id, descending: keys.at(-1)?.descending ?? false }] : keys.slice(0, end + 1);
+}
+
+export function readEmbed(query: Query, fields: readonly StoredField[]): StoredField[] {
+  const references = fields.filter(({ target }) => target !== undefined);
+  const byName = (name: string) =>
+    references.find((it) => it.name === name) ?? references.find((it) => it.rel === name);
+  const names = query.get('embed')?.split(',') ?? [];
+  return [...new Set(names.map((name) => byName(name) ?? pick(references, name, 'embed', 'embed')))];
+}

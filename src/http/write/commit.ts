@@ -1,0 +1,133 @@
+// The one way in which a request reaches storage, from JSON and from forms alike.
+import type { Awaitable } from '../../base/awaitable.js';
+import { RelwayError } from '../../base/error.js';
+import { read } from '../../base/record.js';
+import type { StoredField } from '../../entity/stored-field.js';
+import type { Violation } from '../../entity/validate.js';
+import { sameData } from '../../plugin/data.js';
+import { assign, blankEntity, copyEntity } from '../../registry/instance.js';
+import { plainValue } from '../../registry/plain-value.js';
+import { type Exchange, storageOf } from '../exchange.js';
+import { invalid, Problem } from '../protocol/problem.js';
+import { pathValues } from '../read/query.js';
+import { checkAddress, referenceFaults } from './integrity.js';
+
+/** New values that the user has the right to set, and the faults found in the input so far. */
+export interface Changes {
+  readonly values: ReadonlyMap<StoredField, unknown>;
+  readonly violations: readonly Violation[];
+}
+
+/** What a `beforeSave` handler is given. */
+export interface SaveContext<Entity = object, Account = unknown> {
+  /** With the client's changes, which have passed their fields' rules. Change it in place. */
+  readonly entity: Entity;
+  /** Absent on create. */
+  readonly original: Entity | undefined;
+  readonly account: Account;
+}
+
+/** The `beforeSave` handler, which sets what clients may not, such as an owner. A function may stand for it. */
+export interface BeforeSave<Entity = object, Account = unknown> {
+  /** Violations that it returns refuse the write. */
+  // biome-ignore lint/suspicious/noConfusingVoidType: a handler that only sets values returns nothing
+  beforeSave(context: SaveContext<Entity, Account>): Awaitable<readonly Violation[] | undefined | void>;
+}
+
+/** A new entity as the class and the path make it. */
+export function newEntity(exchange: Exchange): object {
+  const { type } = exchange;
+  const { id, revision, uuid } = type.definition.keys;
+  const entity = blankEntity(type);
+  for (const name of [id, revision, uuid]) if (name && read(entity, name) != null) assign(entity, name, undefined);
+  for (const [{ name, many }, value] of pathValues(exchange)) assign(entity, name, many ? [value] : value);
+  return entity;
+}
+
+async function runBeforeSave(
+  { type, gate }: Exchange,
+  entity: object,
+  original?: object,
+): Promise<readonly Violation[]> {
+  const handler = type.handlers.find<BeforeSave | BeforeSave['beforeSave']>('beforeSave');
+  const context = { entity, original, account: gate.account };
+  const result = await (typeof handler === 'function' ? handler(context) : handler?.beforeSave(context));
+  // An arrow function returns whatever it assigned.
+  return Array.isArray(result) ? result.filter((item) => Array.isArray(item?.path) && item.message) : [];
+}
+
+async function store({ type }: Exchange, entity: object, original: object | undefined): Promise<object> {
+  try {
+    return (await storageOf(type).save(entity, { expected: original ?? null })) ?? entity;
+  } catch (error) {
+    const code = error instanceof RelwayError && error.code;
+    const id = type.fields.get(type.definition.keys.id) as StoredField;
+    if (code === 'ENTITY_EXISTS')
+      throw invalid([{ path: [id.name], message: `${id.label} is taken. Choose another.` }], 409);
+    if (code === 'STORAGE_CONSTRAINT')
+      throw invalid(
+        [{ path: [], message: 'A value is taken already, or the database requires one that is missing.' }],
+        409,
+      );
+    throw code === 'INVALID_VALUE'
+      ? invalid([{ path: [], message: 'A value is too large for its column, or of the wrong form.' }])
+      : error;
+  }
+}
+
+/** Validates and saves. An update that changes nothing writes nothing, and gives back `original`. */
+export async function commit(exchange: Exchange, original: object | undefined, changes: Changes): Promise<object> {
+  const { core, type } = exchange;
+  const entity = original ? copyEntity(type, original) : newEntity(exchange);
+  const preset = original ? new Map<StoredField, unknown>() : pathValues(exchange);
+  const violations = [...changes.violations];
+  const changed = new Set(preset.keys());
+  for (const [field, value] of changes.values) {
+    if (original && sameData(value, plainValue(field, read(original, field.name), core))) continue;
+    if (!preset.has(field) || [value].flat().some((item) => sameData(item, preset.get(field)))) {
+      assign(entity, field.name, value);
+      changed.add(field);
+    } else
+      violations.push({ path: [field.name], message: `${field.label} differs from the one in the URL. Leave it out.` });
+  }
+  if (original && changed.size + violations.length === 0) return original;
+
+  // Faults that were stored before must not block an edit of another field.
+  const isReported = ({ name }: StoredField) => violations.some(({ path }) => path[0] === name);
+  const unset = original ? [] : [...type.fields.values()].filter((field) => !changed.has(field));
+  const report = (found: readonly Violation[]) => {
+    for (const violation of found) violations.push(violation);
+  };
+  report(
+    await core.validate(
+      [...changed].filter((field) => !isReported(field)),
+      entity,
+    ),
+  );
+  const references = [...changed].filter((field) => field.target && !isReported(field));
+  report((await Promise.all(references.map((field) => referenceFaults(exchange, field, entity, original)))).flat());
+
+  // What the client left out, the handler may yet set. If it cannot run, only the client's own fields are judged.
+  const isSound = violations.length === 0;
+  if (isSound) report(await runBeforeSave(exchange, entity, original));
+  const rest = unset.filter((field) => !isReported(field) && (isSound || !(field.hidden || field.readOnly)));
+  const late = await core.validate(rest, entity);
+  const secret = late.find(({ path }) => type.fields.get(path[0] as string)?.hidden);
+  if (secret) {
+    const fix = 'No client can set a hidden field, so give it an initial value or a beforeSave handler.';
+    throw new RelwayError('INVALID_VALUE', `Entity type "${type.id}": ${secret.message} ${fix}`);
+  }
+  report(late);
+  if (violations.length > 0) throw invalid(violations);
+  await checkAddress(exchange, entity, original);
+  return store(exchange, entity, original);
+}
+
+export async function remove({ type }: Exchange, entity: object): Promise<void> {
+  try {
+    await storageOf(type).delete(read(entity, type.definition.keys.id) as string, { expected: entity });
+  } catch (error) {
+    const isInUse = error instanceof RelwayError && error.code === 'STORAGE_CONSTRAINT';
+    throw isInUse ? new Problem(409, 'Other data still refers to this. Remove that first.') : error;
+  }
+}

@@ -1,0 +1,74 @@
+// What must hold of an entity beyond the rules of its fields: its references exist, and it has a URL.
+import { read } from '../../base/record.js';
+import type { StoredField } from '../../entity/stored-field.js';
+import type { Violation } from '../../entity/validate.js';
+import type { Placeholder } from '../../link/plan.js';
+import { assign, copyEntity } from '../../registry/instance.js';
+import { plainValue } from '../../registry/plain-value.js';
+import { resolveRoute } from '../../registry/resolve.js';
+import { type Exchange, mayView } from '../exchange.js';
+import { invalid } from '../protocol/problem.js';
+
+/** Ids that a client chooses stay below this, so that those generated after them are still exact in JSON. */
+const MAX_CHOSEN_ID = 2 ** 52;
+
+/** A target that the user may not view counts as one that does not exist. Those already referred to are not checked. */
+export async function referenceFaults(
+  exchange: Exchange,
+  field: StoredField,
+  entity: object,
+  original: object | undefined,
+): Promise<Violation[]> {
+  const { core, gate } = exchange;
+  const target = core.type(field.target);
+  if (!target.storage) return [];
+  const idsIn = (holder?: object) => [(holder && plainValue(field, read(holder, field.name), core)) ?? []].flat();
+  const kept = new Set(idsIn(original));
+  const checks = idsIn(entity).map(async (id, at): Promise<Violation[]> => {
+    const loaded = kept.has(id) ? undefined : await gate.loader.load(target, id);
+    if (kept.has(id) || (loaded && (await mayView(exchange, target, loaded)))) return [];
+    const message = `${field.label} refers to ${target.definition.label} ${id}, which was not found.`;
+    return [{ path: field.many ? [field.name, at] : [field.name], message }];
+  });
+  return (await Promise.all(checks)).flat();
+}
+
+/** Throws unless the entity's canonical URL would lead back to it. */
+export async function checkAddress(exchange: Exchange, entity: object, original: object | undefined): Promise<void> {
+  const { core, type, service } = exchange;
+  const { links, fields, definition } = type;
+  const { id: idKey, revision, uuid } = definition.keys;
+  const id = read(entity, idKey);
+  const fault = (name: string | undefined, message: string) => {
+    const field = fields.get(name as string);
+    const known = field && !field.hidden;
+    return [{ path: known ? [field.name] : [], message: `${known ? field.label : 'A value'} ${message}` }];
+  };
+  if (!original && definition.idType === 'integer' && (id as number) > MAX_CHOSEN_ID) {
+    throw invalid(fault(idKey, `is out of range. Use at most ${MAX_CHOSEN_ID}, or leave it out.`));
+  }
+  const plan = links.canonical && links.choose(links.canonical, entity, undefined);
+  if (!plan?.entry) return;
+
+  // Stand-ins for what storage will generate.
+  const probe = copyEntity(type, entity);
+  const generated = { [idKey]: definition.idType === 'integer' ? MAX_CHOSEN_ID : crypto.randomUUID() };
+  if (revision) generated[revision] = 1;
+  if (uuid) generated[uuid] = crypto.randomUUID();
+  for (const [name, value] of Object.entries(generated)) if (read(probe, name) == null) assign(probe, name, value);
+  const call = { ...core.plainCall, params: exchange.call.params, alias: false };
+  const href = core.linker.href(plan, probe, call);
+  const before = original && core.linker.href(plan, original, call);
+  if (before !== undefined && (href === before || (typeof href !== 'string' && typeof before !== 'string'))) return;
+
+  const sources = plan.placeholders.filter(({ key, role }) => key !== undefined && (role !== 'id' || id != null));
+  const isBlank = ({ key }: Placeholder) => /^\.{0,2}$/.test(String(read(probe, key as string) ?? ''));
+  const culprit = (sources.find(isBlank) ?? sources.at(-1))?.key;
+  if (typeof href !== 'string' || href.length > service.limits.url / 2) {
+    throw invalid(fault(culprit, 'cannot be part of a URL with this value. Choose another.'));
+  }
+  const match = plan.placeholders.some(({ role }) => role === 'id') ? undefined : core.router.match(href);
+  if (match && (await resolveRoute(core, plan, match.params))) {
+    throw invalid(fault(culprit, 'is taken, and it is part of the URL. Choose another.'), 409);
+  }
+}

@@ -1,0 +1,31 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { clientOf } from '../support/client.js';
+import { startExample } from '../support/process.js';
+
+async function start(script, env) {
+  const { origin, output, kill } = await startExample(script, env);
+  onTestFinished(kill);
+  return { output, call: clientOf(origin) };
+}
+
+test.each(['express', 'site'])('the %s example prints its routes and serves /node/1 with its links', async (name) => {
+  const { output, call } = await start(`examples/${name}/main.ts`, { DATABASE_FILE: ':memory:' });
+  const { headers, body } = await call('/node/1', { headers: { accept: 'application/hal+json' } });
+  expect(output).toMatch(/entity\.node\.edit_form +GET,POST +\/node\/\{node\}\/edit/);
+  expect(headers.link).toMatch(/^<\/node\/1>; rel="canonical", /);
+  expect(body._links.self).toEqual({ href: '/node/1' });
+});
+
+test('the TypeORM example pages, writes and keeps its other columns to itself', async () => {
+  const { call } = await start('examples/typeorm/main.ts', { TSX_TSCONFIG_PATH: 'examples/typeorm/tsconfig.json' });
+  expect((await call('POST /books', { body: { title: 'Kim', year: 1897 } })).headers.location).toBe('/books/3');
+  const first = (await call('/books?sort=-year&limit=1')).body;
+  const second = (await call(first._links.next.href)).body;
+  expect([first, second].map(({ _embedded }) => _embedded.item[0].title)).toEqual(['Kim', 'Dracula']);
+  const { headers, text } = await call('/books/1');
+  expect(text).not.toContain('cost');
+  const patch = () => call('PATCH /books/1', { body: { year: 1872 }, headers: { 'if-match': headers.etag } });
+  expect([(await patch()).status, (await patch()).status, (await call('DELETE /books/1')).status]).toEqual([
+    200, 412, 204,
+  ]);
+});

@@ -1,0 +1,174 @@
+import fc from 'fast-check';
+import LinkHeader from 'http-link-header';
+import { defineModule, MemoryStorage } from 'relway';
+import { createHandler } from 'relway/http';
+import { describe, expect, test } from 'vitest';
+import { check } from '../support/arbitraries.js';
+import { clientOf, pointers } from '../support/client.js';
+import { hrefs, registryOf } from '../support/registry.js';
+import { openSite } from '../support/site.js';
+
+test('a link is offered if and only if following it is permitted', async () => {
+  const role = fc.constantFrom(undefined, 'author', 'admin');
+  const node = fc.record({
+    type: fc.constantFrom('article', 'page'),
+    published: fc.boolean(),
+    author: fc.constantFrom(1, 2, null),
+  });
+  const counts = { 200: 0, 403: 0 };
+  await check(
+    fc.asyncProperty(role, node, fc.constantFrom(1, 2), async (as, values, commenter) => {
+      const { registry, call } = await openSite();
+      await registry.storage('node').save({ nid: 9, title: 'old', ...values });
+      const entities = [
+        await registry.storage('node').save({ nid: 9, title: 'new', tags: [1], ...values }),
+        await registry.storage('comment').save({ node: 9, subject: 's', author: commenter }),
+        await registry.storage('user').load(commenter),
+        await registry.storage('term').load(1),
+      ];
+      const account = as && { id: as === 'admin' ? 1 : 2, role: as };
+      for (const entity of entities.reverse()) {
+        const offered = (await registry.allowedLinks(entity, account)).map(({ href }) => href);
+        // "replies" points at another type's route, and is offered only beside a node that may be viewed.
+        const isInReach = ({ rel }) => rel !== 'replies' || offered.includes(registry.url(entity));
+        for (const { href } of registry.links(entity).filter(isInReach)) {
+          const { status } = await call(href, { as });
+          expect([href, status]).toEqual([href, offered.includes(href) ? 200 : 403]);
+          counts[status]++;
+        }
+        const self = registry.url(entity);
+        const { status, body, headers } = await call(self, {
+          as,
+          headers: { accept: 'application/prs.hal-forms+json' },
+        });
+        if (status === 200) {
+          const { curies: _, ...links } = body._links;
+          expect(
+            new Set(
+              Object.values(links)
+                .flat()
+                .map(({ href }) => href),
+            ),
+          ).toEqual(new Set(offered));
+          expect(offered).toEqual(expect.arrayContaining(LinkHeader.parse(headers.link).refs.map(({ uri }) => uri)));
+        }
+        expect((await call(`PATCH ${self}`, { as, body: {} })).status).toBe(body._templates?.edit ? 200 : 403);
+        const refused = await call(`DELETE ${self}`, { as, headers: { 'if-match': '"stale"' } });
+        expect(refused.status).toBe(body._templates?.delete ? 412 : 403);
+      }
+    }),
+    40,
+  );
+  expect(Math.min(...Object.values(counts))).toBeGreaterThan(200);
+});
+
+describe('decisions', () => {
+  const links = {
+    canonical: '/n/{n}',
+    about: '/n/{n}/about',
+    'edit-form': '/n/{n}/edit',
+    publish: { template: '/n/{n}/go', operation: 'publish' },
+  };
+  const allowed = async (access, ...hooks) => {
+    const modules = hooks.map((hook, at) => defineModule({ id: `m${at}`, access: hook }));
+    const registry = registryOf({ n: { links, handlers: access ? { access: { access } } : {} } }, { modules });
+    return Object.keys(hrefs(await registry.allowedLinks('n', 'me', { entity: { id: 1 } })));
+  };
+
+  test('any false denies, any true allows, and silence denies', async () => {
+    const answers = fc.array(fc.tuple(fc.constantFrom(true, false, undefined, 'yes'), fc.boolean()), { maxLength: 4 });
+    await check(
+      fc.asyncProperty(answers, async (given) => {
+        const voters = given.map(
+          ([answer, late]) =>
+            () =>
+              late ? Promise.resolve(answer) : answer,
+        );
+        const said = given.map(([answer]) => answer);
+        expect((await allowed(...voters)).length).toBe(said.includes(true) && !said.includes(false) ? 5 : 0);
+      }),
+    );
+  });
+
+  test('each operation is asked once', async () => {
+    const asked = [];
+    expect(await allowed(({ operation }) => asked.push(operation) && operation === 'publish')).toEqual(['app:publish']);
+    expect(asked).toEqual(['view', 'update', 'publish']);
+  });
+});
+
+test('a nested entity resolves only under its own parent', async () => {
+  const { registry, call } = await openSite();
+  expect((await registry.resolve('/node/1/comments/1')).entities).toMatchObject({
+    node: { nid: 1 },
+    comment: { cid: 1 },
+  });
+  expect(await registry.resolve('/node/2/comments/1')).toBeUndefined();
+  expect([(await call('/node/2/comments/1')).status, (await call('/node/9/comments')).status]).toEqual([404, 404]);
+  expect((await call('/node/2/comments')).body._embedded.item).toEqual([]);
+});
+
+describe('fields', () => {
+  test('hidden, undeclared and forbidden ones are not sent, accepted or probed', async () => {
+    const { registry, call } = await openSite();
+    const users = registry.storage('user');
+    await users.save({ ...(await users.load(2)), passwordHash: 'hash' });
+    expect((await call('/user/2', { as: 'admin' })).text).not.toMatch(/hash/i);
+    expect((await call('/node/1?embed=author')).text).not.toContain('example.com');
+    expect((await call('/user/2', { as: 'author' })).body.email).toBe('author@example.com');
+    for (const request of ['/user?NAME=x', '/user?sort=NAME', '/user?embed=NAME']) {
+      const answer = async (name) =>
+        (await call(request.replace('NAME', name), { as: 'admin' })).text.replaceAll(name, '');
+      expect(await answer('passwordHash')).toBe(await answer('passwordHush'));
+    }
+    expect(pointers(await call('PATCH /user/2', { as: 'admin', body: { passwordHash: 'hash' } }))).toEqual([
+      422,
+      '#/passwordHash',
+    ]);
+    await call('PUT /user/2', { as: 'author', body: { name: 'renamed' } });
+    expect(await users.load(2)).toMatchObject({ name: 'renamed', role: 'author', email: null, passwordHash: 'hash' });
+  });
+
+  test('one that may be seen but not changed is tolerated only while it is unchanged', async () => {
+    const { call } = await openSite();
+    expect((await call('PATCH /user/2', { as: 'author', body: { role: 'author' } })).status).toBe(200);
+    expect(pointers(await call('PATCH /user/2', { as: 'author', body: { role: 'admin' } }))).toEqual([403, '#/role']);
+  });
+
+  test('one that is forbidden on some rows tells nothing of those through a filter, a sort or a write', async () => {
+    const access = {
+      access: () => true,
+      fieldAccess: ({ field, entity }) => (field === 'pay' && entity?.id === 'b' ? false : undefined),
+    };
+    const registry = registryOf({
+      n: {
+        links: { collection: '/n' },
+        fields: { pay: { type: 'integer' } },
+        handlers: { access, storage: MemoryStorage },
+      },
+    });
+    for (const id of 'ab') await registry.storage('n').save({ id, pay: 5 });
+    const call = clientOf(createHandler(registry), { accept: 'application/json' });
+    expect((await call('/n')).body.items).toEqual([{ id: 'a', pay: 5 }, { id: 'b' }]);
+    for (const query of ['pay=5', 'sort=pay'])
+      expect((await call(`/n?${query}`)).body.items).toEqual([{ id: 'a', pay: 5 }]);
+    for (const pay of [5, 6]) expect((await call('PATCH /entity/n/b', { body: { pay } })).status).toBe(403);
+  });
+});
+
+test('the right to write gives none to read', async () => {
+  const access = { access: ({ operation }) => operation !== 'view' };
+  const n = {
+    links: { collection: '/n', 'edit-form': '/n/{n}/edit' },
+    fields: { a: { type: 'string' } },
+    handlers: { access, storage: MemoryStorage },
+  };
+  const call = clientOf(createHandler(registryOf({ n })));
+  expect(await call('POST /n', { body: { id: 'x', a: 'secret' } })).toMatchObject({
+    status: 201,
+    text: '',
+    headers: { location: '/entity/n/x' },
+  });
+  expect(await call('PATCH /entity/n/x', { body: {} })).toMatchObject({ status: 204, text: '' });
+  expect((await call('/n/x/edit')).text).not.toContain('secret');
+});

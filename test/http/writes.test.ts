@@ -1,0 +1,183 @@
+import { MemoryStorage } from 'relway';
+import { createHandler } from 'relway/http';
+import { sqlStorage } from 'relway/sql';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { clientOf, pointers } from '../support/client.js';
+import { DATABASES, hasPostgres, openDatabase } from '../support/databases.js';
+import { registryOf } from '../support/registry.js';
+import { openSite } from '../support/site.js';
+
+const as = 'admin';
+function open(types, storage = MemoryStorage) {
+  const registry = registryOf(types, { defaultHandlers: { storage, access: { access: () => true } } });
+  return { registry, call: clientOf(createHandler(registry)) };
+}
+
+test.each(['memory', ...DATABASES])('on %s, bad input is refused by field and stores nothing', async (kind) => {
+  const database = kind === 'memory' ? undefined : await openDatabase(kind);
+  if (database) onTestFinished(database.close);
+  const { registry, call } = await openSite(database && sqlStorage(database.db, { createSchema: true }));
+  const before = await registry.storage('node').list();
+  const good = { type: 'page', title: 'x' };
+  for (const [request, body, ...expected] of [
+    ['PATCH /node/1', { title: 7, published: 'yes', tags: [1, '2'] }, 422, '#/title', '#/published', '#/tags/1'],
+    ['PATCH /node/1', { titel: 'x', place: { lat: 91, lng: 0 } }, 422, '#/titel', '#/place/lat'],
+    ['PATCH /node/1', '{"__proto__":{"title":"x"}}', 422, '#/__proto__'],
+    [
+      'PATCH /node/1',
+      { created: '2000-01-01T00:00:00Z', nid: 2, vid: 9, type: 'page' },
+      422,
+      '#/created',
+      '#/nid',
+      '#/vid',
+      '#/type',
+    ],
+    ['PATCH /node/1', { body: 'a\0b' }, 422, '#/body'],
+    ['PATCH /node/1', { author: 99, tags: [1, 99] }, 422, '#/author', '#/tags/1'],
+    ['PATCH /node/1', { author: { uid: 1 } }, 422, '#/author'],
+    ['PATCH /node/1', { author: 1e19 }, 422, '#/author'],
+    ['PUT /node/1', {}, 422, '#/title'],
+    ['POST /node', { type: 'blog' }, 422, '#/type', '#/title'],
+    ['POST /node', { ...good, nid: 1 }, 409, '#/nid'],
+    ['POST /node', { ...good, nid: '9223372036854775807' }, 422, '#/nid'],
+    ['POST /node/add/article', good, 422, '#/type'],
+  ]) {
+    expect([body, ...pointers(await call(request, { as, body }))]).toEqual([body, ...expected]);
+  }
+  expect((await call('POST /node', { as: 'author', body: good })).status).toBe(403);
+  expect((await call('/node/99999999999999999999')).status).toBe(404);
+  expect(await registry.storage('node').list()).toEqual(before);
+});
+
+test.runIf(hasPostgres)('an integer past a narrow column is a 4xx', async () => {
+  const { db, run, close } = await openDatabase('postgres');
+  onTestFinished(close);
+  await run('create table n (id serial primary key, small smallint)');
+  const { call } = open(
+    { n: { idType: 'integer', links: { collection: '/n' }, fields: { small: { type: 'integer' } } } },
+    sqlStorage(db),
+  );
+  expect((await call('POST /n', { body: { small: 40_000 } })).status).toBe(422);
+  expect((await call('/n?small=40000')).body._embedded.item).toEqual([]);
+});
+
+test.each(['add', '..', '', 'x'.repeat(5000)])('an id that could not round-trip is 422 (%#)', async (id) => {
+  const { call, registry } = open({ n: { links: { canonical: '/n/{n}', 'add-form': '/n/add', create: '/n' } } });
+  expect(pointers(await call('POST /n', { body: { id } }))).toEqual([422, '#/id']);
+  expect(await registry.storage('n').list()).toEqual([]);
+});
+
+test('a path may name an entity by a field, which must then be free', async () => {
+  const { call } = open({
+    n: { links: { canonical: '/n/{slug}', collection: '/n' }, fields: { slug: { type: 'string' } } },
+  });
+  expect((await call('POST /n', { body: { slug: 'a' } })).headers.location).toBe('/n/a');
+  expect(pointers(await call('POST /n', { body: { slug: 'a' } }))).toEqual([409, '#/slug']);
+  expect((await call('PATCH /n/a', { body: { slug: 'b' } })).headers['content-location']).toBe('/n/b');
+  expect(pointers(await call('PATCH /n/b', { body: { slug: null } }))).toEqual([422, '#/slug']);
+});
+
+test('a nested create takes its parent from the path, and its owner from beforeSave', async () => {
+  const { call } = await openSite();
+  const { headers, body } = await call('POST /node/2/comments', { as: 'author', body: { subject: 'Hi' } });
+  expect([headers.location, body.node, body.author]).toEqual(['/node/2/comments/2', 2, 2]);
+});
+
+test('what was read can be put back, and makes no revision', async () => {
+  const { call } = await openSite();
+  const { body, headers } = await call('/node/1?embed=author', { as });
+  expect((await call('PUT /node/1', { as, body, headers: { 'if-match': headers.etag } })).body.vid).toBe(1);
+});
+
+test('racing patches of different fields all land', async () => {
+  const names = Array.from({ length: 30 }, (_, at) => `f${at}`);
+  const { registry, call } = open({
+    n: { fields: Object.fromEntries(names.map((name) => [name, { type: 'integer' }])) },
+  });
+  const clients = [call, clientOf(createHandler(registry))];
+  await registry.storage('n').save({ id: 'x' });
+  await Promise.all(names.map((name, at) => clients[at % 2]('PATCH /entity/n/x', { body: { [name]: 1 } })));
+  expect(await registry.storage('n').load('x')).toEqual({
+    id: 'x',
+    ...Object.fromEntries(names.map((name) => [name, 1])),
+  });
+});
+
+test('a post from another site is refused, even with no body', async () => {
+  const { call } = await openSite();
+  for (const headers of [
+    { 'sec-fetch-site': 'same-site' },
+    { origin: 'http://evil.test' },
+    { origin: 'null' },
+    { referer: 'http://evil.test/' },
+  ]) {
+    expect((await call('POST /node/1/delete', { as, headers })).status).toBe(403);
+  }
+  expect((await call('POST /node/1/delete', { as, headers: { origin: 'http://site.test' } })).status).toBe(204);
+});
+
+describe('revisions', () => {
+  async function edited() {
+    const site = await openSite();
+    for (const title of ['two', 'three']) await site.call('PATCH /node/1', { as, body: { title } });
+    return site;
+  }
+
+  test('link to each other as RFC 5829 says, in the history as on their own', async () => {
+    const { call } = await edited();
+    const { body } = await call('/node/1/revisions/2', { as });
+    expect(body._links).toMatchObject({
+      'predecessor-version': { href: '/node/1/revisions/1' },
+      'successor-version': { href: '/node/1/revisions/3' },
+      'latest-version': { href: '/node/1' },
+      'version-history': { href: '/node/1/revisions' },
+      'app:revision-revert-form': { href: '/node/1/revisions/2/revert' },
+    });
+    const first = (await call('/node/1/revisions?limit=1', { as })).body;
+    expect(first._embedded.item[0]._links).not.toHaveProperty('app:revision-revert-form');
+    expect((await call(first._links.next.href, { as })).body._embedded.item).toEqual([body]);
+    expect([(await call('/node/1/revisions/2')).status, (await call('/node/1/revisions/9', { as })).status]).toEqual([
+      403, 404,
+    ]);
+  });
+
+  test('a revert is a new revision, and the current one cannot be reverted to', async () => {
+    const { call } = await edited();
+    expect((await call('POST /node/1/revisions/3/revert', { as })).status).toBe(403);
+    expect((await call('POST /node/1/revisions/2/revert', { as })).body).toMatchObject({ vid: 4, title: 'two' });
+  });
+});
+
+test('in a variant, links and Location stay inside it', async () => {
+  const inGroup = (path) => [path, { template: `/g/{group}${path}`, variant: 'group' }];
+  const { call } = open({ n: { links: { canonical: inGroup('/n/{n}'), collection: inGroup('/n') } } });
+  expect((await call('POST /g/5/n', { body: { id: 'x' } })).headers.location).toBe('/g/5/n/x');
+  expect((await call('/g/5/n')).body._embedded.item[0]._links).toEqual({
+    self: { href: '/g/5/n/x' },
+    canonical: { href: '/n/x' },
+    collection: { href: '/g/5/n' },
+  });
+});
+
+test('a controller serves a custom link or overrides a built-in one, behind the same access check', async () => {
+  const handlers = {
+    access: { access: ({ operation, entity }) => operation !== 'view' || entity.id !== 'closed' },
+    'controller.canonical': ({ entity }) => (entity.id === 'gone' ? new Response(null, { status: 410 }) : undefined),
+    'controller.echo': {
+      methods: ['POST'],
+      handle: async ({ body, entity }) => ({ id: entity.id, got: await body() }),
+    },
+  };
+  const { registry, call } = open({ n: { links: { canonical: '/n/{n}', echo: '/n/{n}/echo' }, handlers } });
+  for (const id of ['open', 'gone', 'closed']) await registry.storage('n').save({ id });
+  const statuses = [];
+  for (const request of ['/n/open', '/n/gone', 'POST /n/closed/echo', '/n/open/echo'])
+    statuses.push((await call(request)).status);
+  expect(statuses).toEqual([200, 410, 403, 405]);
+  expect((await call('POST /n/open/echo', { body: { a: 1 } })).body).toEqual({
+    _links: { self: { href: '/n/open/echo' } },
+    id: 'open',
+    got: { a: 1 },
+  });
+  expect((await call('POST /n/open/echo', { body: '{' })).status).toBe(400);
+});
