@@ -27,6 +27,7 @@ const project = (name: string, include: string[]) => ({
 
 export default defineConfig({
   test: {
+    globalSetup: 'test/support/skipped.ts',
     projects: [
       project('standard', ['test/**/*.test.ts']),
       project('legacy', ['test/{plugin,entity,link,registry}/**/*.test.ts']),

@@ -43,3 +43,7 @@ test('the main entry loads no Node module, no optional peer and no generated cod
 test('one module alone imports uri-templates', () => {
   expect(files.filter((file) => importsOf(file).includes('uri-templates'))).toEqual(['template/composite.ts']);
 });
+
+test('an API-only app loads no page code', () => {
+  expect(loadedBy('http/index.ts').filter((file) => /^html\/|^http\/pages\//.test(file))).toEqual(['html/markup.ts']);
+});

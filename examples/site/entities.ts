@@ -2,6 +2,7 @@ import { EntityType, Field, Handler, Link } from 'relway';
 import type { SaveContext } from 'relway/http';
 import { z } from 'zod';
 import { type Account, CommentAccess, nodeAccess, termAccess, userAccess } from './access.js';
+import { nodeForm } from './node-form.js';
 
 function stamp({ entity, original, account }: SaveContext<Node | Comment, Account>): void {
   if (original) return;
@@ -9,7 +10,9 @@ function stamp({ entity, original, account }: SaveContext<Node | Comment, Accoun
   entity.created = new Date();
 }
 
-const place = z.object({ lat: z.number().min(-90).max(90), lng: z.number().min(-180).max(180) });
+const degrees = (name: string, limit: number) =>
+  z.number(`${name} must be a number from -${limit} to ${limit}.`).min(-limit).max(limit);
+const place = z.object({ lat: degrees('Latitude', 90), lng: degrees('Longitude', 180) });
 
 @EntityType({
   id: 'node',
@@ -30,6 +33,8 @@ const place = z.object({ lat: z.number().min(-90).max(90), lng: z.number().min(-
 @Link('create-form', '/node/add/{bundle}')
 @Handler('access', nodeAccess)
 @Handler('beforeSave', stamp)
+@Handler('form.default', nodeForm)
+@Handler('list', { columns: ['type', 'published', 'author', 'created'], sort: '-created' })
 export class Node {
   nid?: number;
   vid?: number;

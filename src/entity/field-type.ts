@@ -1,7 +1,6 @@
 import type { Awaitable } from '../base/awaitable.js';
 import { show } from '../base/error.js';
 import { suggest } from '../base/suggest.js';
-import type { PluginClass } from '../plugin/metadata.js';
 import { createPluginType, type PluginType } from '../plugin/plugin-type.js';
 import type { FieldOptions } from './field.js';
 
@@ -26,6 +25,13 @@ export interface FieldTypePlugin {
 /** Declares a class as a field type. List it in a module's `plugins`. */
 export const FieldType: PluginType<FieldTypeOptions, FieldTypePlugin> = createPluginType('fieldTypes', '@FieldType', {
   noun: 'Field type',
+  // They add no check to those of their kind. A reference takes the kind of its target's id.
+  builtIn: () =>
+    [...KINDS, 'reference' as const].map((id) => {
+      class BuiltInFieldType {}
+      FieldType({ id, storedAs: id === 'reference' ? 'string' : id })(BuiltInFieldType);
+      return BuiltInFieldType;
+    }),
   fillDefaults(draft) {
     draft.storedAs ??= 'json';
   },
@@ -37,11 +43,4 @@ export const FieldType: PluginType<FieldTypeOptions, FieldTypePlugin> = createPl
       `"storedAs" cannot be ${show(storedAs)}. ${suggest(storedAs, KINDS)}`,
     );
   },
-});
-
-/** They add no check to those of their kind. A reference takes the kind of its target's id. */
-export const BUILT_IN_FIELD_TYPES: readonly PluginClass[] = [...KINDS, 'reference' as const].map((id) => {
-  class BuiltInFieldType {}
-  FieldType({ id, storedAs: id === 'reference' ? 'string' : id })(BuiltInFieldType);
-  return BuiltInFieldType;
 });

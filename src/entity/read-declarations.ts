@@ -7,7 +7,7 @@ import { locate } from '../plugin/provenance.js';
 import { checkFields } from './check-fields.js';
 import type { DeclarationSources, Declarations } from './declarations.js';
 import type { EntityTypeDefinition, EntityTypeOptions } from './definition.js';
-import { BUILT_IN_FIELD_TYPES, FieldType, type FieldTypeOptions, type ValueKind } from './field-type.js';
+import { FieldType, type FieldTypeOptions, type ValueKind } from './field-type.js';
 import { storedFields } from './stored-field.js';
 import { validateEntity } from './validate.js';
 
@@ -20,7 +20,7 @@ export function readDeclarations(
   const modules = orderModules([sources.modules ?? []].flat(), problems);
   const builtFieldTypes = buildPlugins<PluginDefinition<FieldTypeOptions>>(
     FieldType,
-    { plugins: BUILT_IN_FIELD_TYPES, modules },
+    { plugins: [], modules },
     problems,
   );
   const entityTypes = buildPlugins<EntityTypeDefinition>(

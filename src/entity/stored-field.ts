@@ -29,7 +29,9 @@ function impliedByRole(role: string, { idType, bundles }: EntityTypeDefinition):
   if (role === 'id') return { type: kindOfId(idType), label: 'ID' };
   if (role === 'revision') return { type: 'integer', label: 'Revision', readOnly: true };
   if (role === 'uuid') return { type: 'string', label: 'UUID', readOnly: true };
-  if (role === 'bundle') return { type: 'string', required: true, options: bundles };
+  if (role === 'bundle') {
+    return { type: 'string', required: true, options: bundles?.map((value) => ({ value, label: humanize(value) })) };
+  }
   return { type: role === 'label' || role === 'langcode' ? 'string' : 'json' };
 }
 

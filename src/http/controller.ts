@@ -2,6 +2,7 @@ import type { Awaitable } from '../base/awaitable.js';
 import { RelwayError } from '../base/error.js';
 import { type Bag, isPlainObject } from '../base/record.js';
 import { isMarkup } from '../html/markup.js';
+import type { Ui } from '../html/ui.js';
 import type { Registry } from '../registry/registry.js';
 import type { Method, Route, RouteParams } from '../routing/route.js';
 import { entityResource } from './api/entity.js';
@@ -24,8 +25,8 @@ export interface ControllerContext<Entity = object, Account = unknown> {
   readonly entity: Entity | undefined;
   /** That entity and its parents, by placeholder. */
   readonly entities: Readonly<Record<string, object>>;
-  /** Whether the client wants a page. It never does without the `html` option. */
-  readonly wantsPage: boolean;
+  /** Renders components. It is there only if the client wants a page, which it never does without the `html` option. */
+  readonly ui: Ui | undefined;
   /** The options that keep `registry.url` under this request's prefix and in its variant. */
   readonly linkOptions: {
     readonly baseUrl: string;
@@ -49,7 +50,10 @@ export function methodsAt({ type, controller, methods, kind }: Endpoint): readon
   return own && kind ? [...new Set([...methods, ...own])] : (own ?? methods);
 }
 
-function contextOf({ request, gate, service, endpoint, params, found, format, call }: Exchange): ControllerContext {
+function contextOf(
+  { request, gate, service, endpoint, params, found, call }: Exchange,
+  ui: Ui | undefined,
+): ControllerContext {
   const form = async () =>
     Object.fromEntries(
       [...(await readForm(request, service.limits))].map(([name, all]) => [name, all.length > 1 ? all : all[0]]),
@@ -63,7 +67,7 @@ function contextOf({ request, gate, service, endpoint, params, found, format, ca
     params,
     entity: found.entity,
     entities: found.entities,
-    wantsPage: format === HTML,
+    ui,
     linkOptions: { baseUrl: call.prefix, variant: call.variant, params: call.params },
     body: () => (body ??= mediaTypeOf(request) === FORM ? form() : readJson(request, service.limits)),
   };
@@ -86,7 +90,8 @@ export async function runController(exchange: Exchange, name: string): Promise<O
   const controller = type.handlers.require<Controller | Controller['handle']>(name);
   const handle = typeof controller === 'function' ? controller : controller.handle;
   if (typeof handle !== 'function') throw fault('it has no handle() method. Add one, or use a function.');
-  const result = await handle.call(controller, contextOf(exchange));
+  const ui = format === HTML ? (await service.pages()).ui(exchange) : undefined;
+  const result = await handle.call(controller, contextOf(exchange, ui));
 
   if (result === undefined) return undefined;
   // Not instanceof: Hono's Node server replaces the global class.
@@ -97,9 +102,11 @@ export async function runController(exchange: Exchange, name: string): Promise<O
   if (!own && !isMarkup(result) && !isPlainObject(result)) {
     throw fault('it must return a Response, an entity, a plain object, markup or undefined. Put a list in an object.');
   }
-  if (isMarkup(result)) return (await service.pages()).custom(exchange, result);
-  const state = (await visibleData(exchange, result)) as Bag;
-  if (format === HTML) return (await service.pages()).custom(exchange, state);
+  const state = isMarkup(result) ? result : await visibleData(exchange, result);
+  if (ui || isMarkup(result)) {
+    const pages = await service.pages();
+    return pages.custom(exchange, ui ?? pages.ui(exchange), state);
+  }
   if (own) return represent(exchange, await entityResource(exchange, own, result));
-  return represent(exchange, { links: [{ rel: 'self', href: here(exchange) }], state });
+  return represent(exchange, { links: [{ rel: 'self', href: here(exchange) }], state: state as Bag });
 }

@@ -1,6 +1,5 @@
 // The order of checks: URL length, method, origin, format, account, existence, access. Only then is a body read.
 import { isPending } from '../base/awaitable.js';
-import { RelwayError } from '../base/error.js';
 import { Gate } from '../registry/gate.js';
 import { type Resolved, resolveRoute } from '../registry/resolve.js';
 import { serveFixture } from './api/directory.js';
@@ -8,6 +7,7 @@ import { serveApi } from './api/resources.js';
 import { methodsAt, runController } from './controller.js';
 import { type Endpoint, operationFor } from './endpoint.js';
 import { type Exchange, entityCall, type Visit } from './exchange.js';
+import { asProblem, refuse } from './failure.js';
 import { locateTarget, type Target } from './locate.js';
 import { ACCEPT_PATCH, FORM, mediaTypeOf, sendsJson } from './protocol/body.js';
 import type { Incoming, Outgoing } from './protocol/message.js';
@@ -82,31 +82,6 @@ async function serveRoute(
   return format === HTML ? (await service.pages()).route(exchange) : serveApi(exchange, kind);
 }
 
-function report({ options }: Service, error: unknown, request: Incoming): void {
-  // A logger that fails must not fail the response, nor the process.
-  (async () => (options.onError ? options.onError(error, request) : console.error(error)))().catch(() => {});
-}
-
-function asProblem(service: Service, error: unknown, request: Incoming): Problem {
-  if (error instanceof Problem) return error;
-  report(service, error, request);
-  return error instanceof RelwayError && error.code === 'STORAGE_UNAVAILABLE'
-    ? new Problem(503, 'The storage is not available. Try again shortly.', { headers: { 'retry-after': '5' } })
-    : new Problem(500, 'The server failed. The fault is not in your request.');
-}
-
-async function refuse(visit: Visit, error: unknown): Promise<Outgoing> {
-  const { service, request } = visit;
-  const problem = asProblem(service, error, request);
-  try {
-    if (service.anyFormat(request.headers.get('accept')) === HTML)
-      return await (await service.pages()).error(visit, problem);
-  } catch (failure) {
-    if (problem.status < 500) report(service, failure, request);
-  }
-  return problem.toJson();
-}
-
 async function respond(service: Service, request: Incoming, target: Target): Promise<Outgoing | undefined> {
   const { core, options } = service;
   const { place, fixture, endpoints } = target;
@@ -154,12 +129,19 @@ export function dispatcher(service: Service): Dispatch {
 }
 
 /** The answer to a request that nothing serves, where there is no app to pass it to. */
-export function unserved(service: Service, request: Incoming): Promise<Outgoing> {
+export async function unserved(service: Service, request: Incoming): Promise<Outgoing> {
   const { core } = service;
   const { prefix = core.plainCall.prefix } =
     placeOf(request, core.router.base.path, !!service.options.trustProxy) ?? {};
   const place = { prefix, path: '/', search: '' };
   const call = { ...core.plainCall, prefix };
   const visit: Visit = { service, core, gate: new Gate(undefined), call, request, method: 'GET', place, format: HAL };
-  return refuse(visit, tooLong(service, request) ?? notFound());
+  try {
+    // A page has the user's own navigation around it.
+    const wantsPage = service.anyFormat(request.headers.get('accept')) === HTML;
+    const gate = new Gate(wantsPage ? await service.options.account?.(request) : undefined);
+    return await refuse({ ...visit, gate }, tooLong(service, request) ?? notFound());
+  } catch (error) {
+    return refuse(visit, error);
+  }
 }

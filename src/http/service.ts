@@ -1,3 +1,4 @@
+import type { Ui } from '../html/ui.js';
 import type { Core } from '../registry/core.js';
 import type { Registry } from '../registry/registry.js';
 import type { Route } from '../routing/route.js';
@@ -18,8 +19,9 @@ export interface Pages {
   route(exchange: Exchange): Promise<Outgoing>;
   fixture(visit: Visit, fixture: Fixture): Promise<Outgoing>;
   /** Wraps what a controller returned. */
-  custom(exchange: Exchange, result: unknown): Promise<Outgoing>;
+  custom(exchange: Exchange, ui: Ui, result: unknown): Promise<Outgoing>;
   error(visit: Visit, problem: Problem): Promise<Outgoing>;
+  ui(visit: Visit): Ui;
 }
 
 /** The key under which a handler keeps its service, for the Fastify plugin. */

@@ -38,7 +38,7 @@ export function discover(
   modules: readonly PluginModule[],
   problems: Problem[],
 ): Map<string, Candidate> {
-  const { noun } = rulesOf(type);
+  const { noun, builtIn } = rulesOf(type);
   const report = (code: ErrorCode, message: string) => {
     if (!problems.some((known) => known.message === message)) problems.push({ code, message });
   };
@@ -69,6 +69,7 @@ export function discover(
   const visitAll = (sources: unknown, module: PluginModule | undefined, mixed: boolean) => {
     for (const source of Array.isArray(sources) ? sources : [sources]) visit(source, module, mixed);
   };
+  visitAll(builtIn?.() ?? [], undefined, false);
   visitAll(listed, undefined, false);
   for (const module of modules) {
     visitAll(own(module as unknown as Bag, type.id) ?? [], module, false);

@@ -1,7 +1,7 @@
 import type { ErrorCode } from '../base/error.js';
 import type { Bag } from '../base/record.js';
 import type { IsForeign } from './data.js';
-import { classDecorator, type PluginDecorator } from './metadata.js';
+import { classDecorator, type PluginDecorator, type PluginSource } from './metadata.js';
 import type { PluginProperties } from './plugin-property.js';
 
 /** What every plugin decorator takes. */
@@ -25,6 +25,8 @@ export interface BuildStep {
 export interface PluginRules {
   /** What a message calls one plugin, such as "Entity type". */
   readonly noun: string;
+  /** The plugins that every manager of this type has. */
+  builtIn?(): readonly PluginSource[];
   /** The keys that a class takes from its ancestors. */
   readonly inherited?: readonly string[];
   readonly isForeign?: IsForeign;

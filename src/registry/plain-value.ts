@@ -1,4 +1,4 @@
-import { isObject } from '../base/record.js';
+import { isObject, own } from '../base/record.js';
 import type { StoredField } from '../entity/stored-field.js';
 import { toDate } from '../entity/value.js';
 import { type Catalog, idOf } from '../link/source.js';
@@ -8,6 +8,15 @@ export function integerFromText(text: string): string | number | bigint {
   if (!/^-?\d{1,40}$/.test(text)) return text;
   const number = Number(text);
   return Number.isSafeInteger(number) ? number : BigInt(text);
+}
+
+/** Reads text from a URL or a form as a plain value. Text that is no such value stays text, for validation to find. */
+export function valueFromText({ kind, idType }: Pick<StoredField, 'kind' | 'idType'>, text: string): unknown {
+  if (kind === 'integer') return integerFromText(text);
+  if (kind === 'number') return /^-?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i.test(text) ? Number(text) : text;
+  if (kind === 'boolean') return own({ true: true, false: false, 1: true, 0: false }, text) ?? text;
+  if (kind === 'datetime') return toDate(text) ?? text;
+  return idType === 'uuid' ? text.toLowerCase() : text;
 }
 
 /** One item in the one form in which it is stored and compared. What does not fit its kind stays, for validation to find. */

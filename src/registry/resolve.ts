@@ -6,6 +6,7 @@ import type { RouteMatch, RouteParams } from '../routing/route.js';
 import { scalarText } from '../template/expand.js';
 import type { Core } from './core.js';
 import { idFromText, type Loader } from './loader.js';
+import { valueFromText } from './plain-value.js';
 import type { RuntimeType } from './runtime-type.js';
 
 /** A match together with the entities that its URL names. */
@@ -61,8 +62,7 @@ async function findByFields(type: RuntimeType, plan: LinkPlan, params: RoutePara
   for (const { name, key, inPath } of plan.placeholders) {
     const [field, text] = [type.fields.get(key as string), own(params, name)];
     if (!field || !inPath || typeof text !== 'string') continue;
-    const numeric = field.kind === 'integer' || field.kind === 'number';
-    put<unknown>(filter, field.name, numeric ? Number(text) : field.kind === 'boolean' ? text === 'true' : text);
+    put(filter, field.name, valueFromText(field, text));
   }
   if (Object.keys(filter).length === 0) return undefined;
   return (await type.handlers.require<EntityStorage<object>>('storage').list({ filter, limit: 1 }))[0];

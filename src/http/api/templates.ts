@@ -9,7 +9,7 @@ import { type Exchange, here } from '../exchange.js';
 import { creatableBundles } from '../read/creatable.js';
 import { pathValues } from '../read/query.js';
 import { newEntity } from '../write/commit.js';
-import { fieldRights } from '../write/rights.js';
+import { fieldRights, isGenerated } from '../write/rights.js';
 
 interface Template {
   readonly title: string;
@@ -80,9 +80,8 @@ export async function createTemplate(exchange: Exchange): Promise<Template> {
   const { keys } = type.definition;
   const [blank, preset, bundles] = [newEntity(exchange), pathValues(exchange), await creatableBundles(exchange)];
   const rights = [...(await fieldRights(exchange, type, undefined, found.bundle)).values()];
-  const isGenerated = ({ name, idType }: StoredField) => name === keys.id && idType !== 'string';
   const properties = rights
-    .filter(({ field, writable }) => writable && !preset.has(field) && !isGenerated(field))
+    .filter(({ field, writable }) => writable && !preset.has(field) && !isGenerated(type, field))
     .map(({ field, visible }) => {
       const choices = field.name === keys.bundle ? bundles?.map((value) => ({ value, label: value })) : undefined;
       return property(field, visible ? plainValue(field, read(blank, field.name), core) : null, true, choices);

@@ -1,10 +1,7 @@
-import { own, read } from '../../base/record.js';
-import { scalarText } from '../../template/expand.js';
 import { afresh, type Exchange, mayView } from '../exchange.js';
 import { readJson } from '../protocol/body.js';
 import type { Outgoing } from '../protocol/message.js';
-import { forbidden } from '../protocol/problem.js';
-import { commit, newEntity, remove } from '../write/commit.js';
+import { authorizeCreate, commit, remove } from '../write/commit.js';
 import { exclusively } from '../write/exclusive.js';
 import { changesFromJson, valueFromJson } from '../write/json-input.js';
 import { revert } from '../write/revert.js';
@@ -26,19 +23,11 @@ async function answerWith(stale: Exchange, entity: object, status: 200 | 201): P
 }
 
 export async function createEntity(exchange: Exchange): Promise<Outgoing> {
-  const { request, service, type, gate, found, operation } = exchange;
+  const { request, service, type } = exchange;
   const body = await readJson(request, service.limits);
-  const field = type.fields.get(type.definition.keys.bundle as string);
-  let { bundle } = found;
-  if (field && bundle === undefined) {
-    const given = own(body, field.name);
-    bundle = scalarText(
-      given === undefined ? read(newEntity(exchange), field.name) : valueFromJson(exchange, field, given),
-    );
-    // An unknown bundle is for validation to name.
-    const isKnown = type.definition.bundles?.includes(bundle as string) ?? true;
-    if (isKnown && !(await gate.may(type, operation, undefined, bundle))) throw forbidden();
-  }
+  const bundle = await authorizeCreate(exchange, (field) =>
+    Object.hasOwn(body, field.name) ? valueFromJson(exchange, field, body[field.name]) : undefined,
+  );
   const changes = changesFromJson(
     exchange,
     body,

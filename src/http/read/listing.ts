@@ -3,8 +3,10 @@ import { type Bag, read } from '../../base/record.js';
 import type { Filter, SortKey } from '../../entity/storage.js';
 import type { StoredField } from '../../entity/stored-field.js';
 import { kindFault } from '../../entity/value.js';
+import type { Gate } from '../../registry/gate.js';
 import { plainItem } from '../../registry/plain-value.js';
 import { belongs } from '../../registry/resolve.js';
+import type { RuntimeType } from '../../registry/runtime-type.js';
 import { type Exchange, mayView, storageOf } from '../exchange.js';
 import { Problem } from '../protocol/problem.js';
 import { badCursor } from './cursor.js';
@@ -12,7 +14,6 @@ import { type Page, readPage, type Sequence } from './pager.js';
 import { listableFields, pathValues, type Query, readEmbed, readFilter, readSort } from './query.js';
 
 export interface Listing extends Page {
-  readonly fields: readonly StoredField[];
   readonly embed: readonly StoredField[];
 }
 
@@ -67,6 +68,21 @@ function entitySequence(exchange: Exchange, asked: Bag, sort: readonly SortKey[]
   };
 }
 
+/** What the access handler says about the rows that are worth reading. */
+export async function listNarrowing(
+  { account }: Gate,
+  type: RuntimeType,
+  bundle?: string,
+): Promise<Filter[] | undefined> {
+  const narrowing = await type.policy.handler?.listFilter?.({
+    entityType: type.id,
+    operation: 'list',
+    bundle,
+    account,
+  });
+  return narrowing ? ([narrowing].flat() as Filter[]) : undefined;
+}
+
 /** One page of the entities that the user may view. */
 export async function readListing(exchange: Exchange, query: Query, defaultSort?: string): Promise<Listing> {
   const { type, gate, found } = exchange;
@@ -74,8 +90,6 @@ export async function readListing(exchange: Exchange, query: Query, defaultSort?
   const filter = readFilter(exchange, query, fields);
   const sort = readSort(exchange, query.get('sort') ?? defaultSort, fields);
   const embed = readEmbed(query, fields);
-  const question = { entityType: type.id, operation: 'list', bundle: found.bundle, account: gate.account };
-  const narrowing = await type.policy.handler?.listFilter?.(question);
-  const sequence = entitySequence(exchange, filter, sort, narrowing && ([narrowing].flat() as Filter[]));
-  return { ...(await readPage(exchange, query, sequence)), fields, embed };
+  const sequence = entitySequence(exchange, filter, sort, await listNarrowing(gate, type, found.bundle));
+  return { ...(await readPage(exchange, query, sequence)), embed };
 }

@@ -5,7 +5,7 @@ import { suggest } from '../../base/suggest.js';
 import type { SortKey } from '../../entity/storage.js';
 import type { StoredField } from '../../entity/stored-field.js';
 import { kindFault } from '../../entity/value.js';
-import { plainItem } from '../../registry/plain-value.js';
+import { valueFromText } from '../../registry/plain-value.js';
 import type { Exchange } from '../exchange.js';
 import { parsePairs } from '../protocol/body.js';
 import { badParameter } from '../protocol/problem.js';
@@ -63,13 +63,6 @@ function pick(fields: readonly StoredField[], name: string, parameter: string, v
   );
 }
 
-/** Reads text from a URL or a form as a field's kind. Text that is no such value stays text. */
-export function fromText({ core }: Pick<Exchange, 'core'>, field: StoredField, text: string): unknown {
-  if (field.kind === 'number') return /^-?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i.test(text) ? Number(text) : text;
-  if (field.kind === 'boolean') return own({ true: true, false: false, 1: true, 0: false }, text) ?? text;
-  return plainItem(field, text, core);
-}
-
 /** The values that the path gives to fields, such as a parent or a bundle. */
 export function pathValues(exchange: Exchange): Map<StoredField, unknown> {
   const { endpoint, params, type, found } = exchange;
@@ -77,10 +70,10 @@ export function pathValues(exchange: Exchange): Map<StoredField, unknown> {
   for (const { name, key, inPath, role } of endpoint.plan.placeholders) {
     const [field, text] = [type.fields.get(key as string), own(params, name)];
     const isIdentity = role === 'id' || role === 'revision';
-    if (field && inPath && !isIdentity && typeof text === 'string') values.set(field, fromText(exchange, field, text));
+    if (field && inPath && !isIdentity && typeof text === 'string') values.set(field, valueFromText(field, text));
   }
   const bundle = type.fields.get(type.definition.keys.bundle as string);
-  if (bundle && found.bundle !== undefined) values.set(bundle, fromText(exchange, bundle, found.bundle));
+  if (bundle && found.bundle !== undefined) values.set(bundle, valueFromText(bundle, found.bundle));
   return values;
 }
 
@@ -92,7 +85,7 @@ export function readFilter(exchange: Exchange, query: Query, fields: readonly St
   for (const [name, text] of query) {
     if (RESERVED.includes(name) || (declared.includes(name) && !usable.some((it) => it.name === name))) continue;
     const field = pick(usable, name, name, 'filter by');
-    filter[name] = fromText(exchange, field, text);
+    filter[name] = valueFromText(field, text);
     const fault = kindFault(field, filter[name]);
     if (fault) throw badParameter(name, `The filter ${show(name)} ${fault}.`);
   }

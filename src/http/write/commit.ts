@@ -7,8 +7,9 @@ import type { Violation } from '../../entity/validate.js';
 import { sameData } from '../../plugin/data.js';
 import { assign, blankEntity, copyEntity } from '../../registry/instance.js';
 import { plainValue } from '../../registry/plain-value.js';
+import { scalarText } from '../../template/expand.js';
 import { type Exchange, storageOf } from '../exchange.js';
-import { invalid, Problem } from '../protocol/problem.js';
+import { forbidden, invalid, Problem } from '../protocol/problem.js';
 import { pathValues } from '../read/query.js';
 import { checkAddress, referenceFaults } from './integrity.js';
 
@@ -42,6 +43,22 @@ export function newEntity(exchange: Exchange): object {
   for (const name of [id, revision, uuid]) if (name && read(entity, name) != null) assign(entity, name, undefined);
   for (const [{ name, many }, value] of pathValues(exchange)) assign(entity, name, many ? [value] : value);
   return entity;
+}
+
+/** Gives the bundle of a new entity, and throws unless the user may create one of it. `chosen` reads it from the input. */
+export async function authorizeCreate(
+  exchange: Exchange,
+  chosen: (field: StoredField) => unknown,
+): Promise<string | undefined> {
+  const { type, found, gate, operation } = exchange;
+  const field = type.fields.get(type.definition.keys.bundle as string);
+  if (!field || found.bundle !== undefined) return found.bundle;
+  const given = chosen(field);
+  const bundle = scalarText(given === undefined ? read(newEntity(exchange), field.name) : given);
+  // An unknown bundle is for validation to name.
+  const isKnown = type.definition.bundles?.includes(bundle as string) ?? true;
+  if (isKnown && !(await gate.may(type, operation, undefined, bundle))) throw forbidden();
+  return bundle;
 }
 
 async function runBeforeSave(

@@ -21,6 +21,11 @@ export function isFixed(
   return readOnly === true || name === keys.revision || (!isNew && (name === keys.id || name === keys.bundle));
 }
 
+/** A client may choose such a value for a new entity, but no form asks for it. */
+export function isGenerated({ definition: { keys, idType } }: RuntimeType, { name }: StoredField): boolean {
+  return name === keys.uuid || (name === keys.id && idType !== 'string');
+}
+
 /** The rights to the fields of an entity or, with none, of a new one. Hidden fields are not among them. */
 export async function fieldRights(
   viewer: Viewer,

@@ -1,0 +1,44 @@
+import { createPluginType, type PluginType } from '../plugin/plugin-type.js';
+import { DATA_COMPONENTS } from './components/data.js';
+import { diagram } from './components/diagram.js';
+import { FORM_COMPONENTS } from './components/form.js';
+import { FRAME_COMPONENTS } from './components/frame.js';
+import { NAVIGATION_COMPONENTS } from './components/navigation.js';
+import { TABLE_COMPONENTS } from './components/table.js';
+import type { Content } from './markup.js';
+import type { ComponentOptions, Ui } from './ui.js';
+
+/** What a component's class implements. */
+export interface ComponentPlugin<Props = Record<string, unknown>> {
+  render(props: Props, ui: Ui): Content;
+}
+
+const BUILT_IN = [
+  ...FRAME_COMPONENTS,
+  ...NAVIGATION_COMPONENTS,
+  ...DATA_COMPONENTS,
+  ...TABLE_COMPONENTS,
+  ...FORM_COMPONENTS,
+  diagram,
+];
+
+/** Declares a class as a part of pages. List it in a module's `plugins`; with `replaces`, it stands in for a built-in one. */
+export const Component: PluginType<ComponentOptions, ComponentPlugin> = createPluginType('components', '@Component', {
+  noun: 'Component',
+  builtIn: () =>
+    BUILT_IN.map(({ render, ...options }) => {
+      class BuiltInComponent {
+        render = render;
+      }
+      Component(options)(BuiltInComponent);
+      return BuiltInComponent;
+    }),
+  validate({ id, props, css = '' }, step) {
+    const fail = (key: string, message: string) => step.report('INVALID_DECLARATION', [key], message);
+    if (!/^[\w.-]+$/.test(id as string)) fail('id', 'its id must be made of letters, digits, "_", "-" and ".".');
+    if (!Array.isArray(props) || props.some((name) => typeof name !== 'string')) {
+      fail('props', `"props" must be a list of names, such as ['title', 'note?'].`);
+    }
+    if (typeof css !== 'string') fail('css', '"css" must be text.');
+  },
+});

@@ -1,0 +1,115 @@
+// Ties the elements of a form to the fields and the values of one entity.
+import { RelwayError, show } from '../../base/error.js';
+import { isObject, own } from '../../base/record.js';
+import { suggest } from '../../base/suggest.js';
+import type { Choice } from '../../entity/field.js';
+import { humanize, type StoredField } from '../../entity/stored-field.js';
+import type { Control, FormElement, FormValue, Submission } from './form.js';
+import { widgetFor } from './widget.js';
+
+/** A field's name, then keys inside its value. */
+export type Path = readonly string[];
+
+export interface BoundElement {
+  readonly name: string;
+  readonly label: string;
+  readonly control: Control;
+  readonly description: string | undefined;
+  readonly choices: readonly Choice[] | undefined;
+  readonly required: boolean;
+  readonly targets: readonly Path[];
+  readonly initial: FormValue;
+  /** One value for each target. */
+  write(value: FormValue, submission: Submission): readonly unknown[];
+}
+
+/** The entity of a form, as one user may see and change it. */
+export interface FormSubject {
+  readonly typeId: string;
+  readonly entity: object;
+  readonly fields: ReadonlyMap<
+    string,
+    { readonly field: StoredField; readonly visible: boolean; readonly writable: boolean }
+  >;
+  plainValue(field: StoredField): unknown;
+  /** What to offer for a field, if anything. */
+  choices(field: StoredField): Promise<readonly Choice[] | undefined>;
+}
+
+/** A value as it comes back from a browser that was shown it. */
+export function normalize(control: Control, value: unknown): FormValue {
+  if (control === 'checkbox') return value === true;
+  const clean = (item: unknown) => String(item ?? '').replace(/\r\n?/g, '\n');
+  if (control === 'checkboxes') return [value ?? []].flat().map(clean);
+  if (control === 'time' || control === 'datetime-local') return clean(value).replace(/(?<=\d\d:\d\d):00$/, '');
+  return control === 'textarea' || control === 'select' ? clean(value) : clean(value).replaceAll('\n', '');
+}
+
+/** Inside a JSON value no field says what belongs there, so the control or the present value does. */
+function innerKind(control: Control | undefined, current: unknown): StoredField['kind'] {
+  if (control === 'checkbox' || typeof current === 'boolean') return 'boolean';
+  if (control === 'number' || typeof current === 'number') return 'number';
+  return isObject(current) && control !== 'checkboxes' ? 'json' : 'string';
+}
+
+async function bindElement(element: FormElement, subject: FormSubject): Promise<BoundElement | undefined> {
+  const { name, fromEntity, toEntity } = element;
+  const { fields, entity, typeId } = subject;
+  const fault = (cause: string) =>
+    new RelwayError('INVALID_HANDLER', `Entity type "${typeId}", form element ${show(name)}: ${cause}`);
+  const targets = [element.target ?? name].flat().map((text) => (fields.has(text) ? [text] : text.split('.')));
+  const rights = targets.map(([root = '']) => {
+    const right = fields.get(root);
+    if (!right) throw fault(`its target ${show(root)} is no field, or a hidden one. ${suggest(root, fields.keys())}`);
+    return right;
+  });
+  if (targets.length > 1 && !(fromEntity && toEntity)) {
+    throw fault('it has several targets. Give it both a fromEntity and a toEntity.');
+  }
+  if (!rights.every(({ writable }) => writable)) return undefined;
+
+  const isVisible = rights.every(({ visible }) => visible);
+  const root = targets.length === 1 ? rights[0]?.field : undefined;
+  const inner = targets[0]?.slice(1) ?? [];
+  const field = inner.length === 0 ? root : undefined;
+  const whole = root && isVisible ? subject.plainValue(root) : null;
+  const current = inner.reduce((value, key) => (isObject(value) ? own(value, key) : undefined), whole) ?? null;
+  const label = element.label ?? (field?.name === name ? field.label : humanize(name));
+  const isMapped = fromEntity !== undefined && toEntity !== undefined;
+  const choices = element.choices ?? (field && !isMapped ? await subject.choices(field) : undefined);
+  const shape =
+    field && !isMapped
+      ? { ...field, label }
+      : { label, kind: innerKind(element.control, isMapped ? '' : current), many: element.control === 'checkboxes' };
+  const widget = widgetFor(shape, isMapped ? null : current, element.control, choices);
+  const control = element.control ?? widget.control;
+  const shown =
+    control === 'password' ? '' : fromEntity && isVisible ? fromEntity.call(element, entity) : widget.show();
+
+  return {
+    name,
+    label,
+    control,
+    choices,
+    targets,
+    description: element.description ?? (fromEntity || toEntity ? undefined : widget.description),
+    required: element.required ?? (field?.required === true && control !== 'checkbox' && !toEntity),
+    initial: normalize(control, shown),
+    write(value, submission) {
+      const result = toEntity ? toEntity.call(element, value, submission) : widget.read(value, submission.fail);
+      if (targets.length <= 1 || result === undefined) return [result];
+      if (Array.isArray(result) && result.length === targets.length) return result;
+      throw fault(`its toEntity must return ${targets.length} values in a list, one for each target, or undefined.`);
+    },
+  };
+}
+
+/** Leaves out each element with a target that the user may not change. */
+export async function bindElements(elements: readonly FormElement[], subject: FormSubject): Promise<BoundElement[]> {
+  const clash = elements.find(({ name }, at) => !name || elements.findIndex((other) => other.name === name) !== at);
+  if (clash) {
+    const cause = `a form has the element name ${show(clash.name)} twice, or an empty one. Give each element its own.`;
+    throw new RelwayError('INVALID_HANDLER', `Entity type "${subject.typeId}": ${cause}`);
+  }
+  return (await Promise.all(elements.map((element) => bindElement(element, subject)))).filter((it) => it !== undefined);
+}

@@ -1,0 +1,62 @@
+import type { Violation } from '../../entity/validate.js';
+import { type Content, html } from '../markup.js';
+import type { Ui } from '../ui.js';
+import { contains, type Entry } from './submit.js';
+
+/** Adds each violation to the entry whose target most closely contains its path, and gives the messages of the rest.
+ * One that an element raised itself stays with that element. */
+export function placeViolations(
+  entries: readonly Entry[],
+  violations: readonly (Violation & { element?: object })[],
+): string[] {
+  const unplaced: string[] = [];
+  for (const { path, message, element } of violations) {
+    let home = entries.find((entry) => entry.element === element);
+    let depth = home ? Infinity : 0;
+    for (const entry of entries) {
+      for (const target of entry.element.targets) {
+        if (target.length > depth && contains(target, path)) [home, depth] = [entry, target.length];
+      }
+    }
+    const messages = home?.errors ?? unplaced;
+    if (!messages.includes(message)) messages.push(message);
+  }
+  return unplaced;
+}
+
+function inWords({ initial, choices }: Entry['element']): string {
+  if (typeof initial === 'boolean') return initial ? 'Yes' : 'No';
+  return [initial]
+    .flat()
+    .map((text) => choices?.find(({ value }) => String(value) === text)?.label ?? text)
+    .join(', ');
+}
+
+export function renderElements(ui: Ui, entries: readonly Entry[]): Content {
+  return entries.map(({ element, value, errors, touched, outdated }, at) =>
+    ui.render('form-element', {
+      ...element,
+      id: `element-${at}`,
+      value,
+      errors,
+      theirs: touched && outdated ? inWords(element) : undefined,
+    }),
+  );
+}
+
+/** The message at the top of a refused form. Each fault of an element links to it. */
+export function renderSummary(
+  ui: Ui,
+  heading: string,
+  entries: readonly Entry[],
+  unplaced: readonly string[],
+): Content {
+  const placed = entries.flatMap(({ errors }, at) =>
+    errors.map((error) => html`<a href="#element-${at}">${error}</a>`),
+  );
+  const items = [...unplaced, ...placed].map((item) => html`<li>${item}</li>`);
+  return ui.render('message', {
+    tone: 'error',
+    content: html`<strong>${heading}</strong>${items.length > 0 && html`<ul>${items}</ul>`}`,
+  });
+}

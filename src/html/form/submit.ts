@@ -1,0 +1,113 @@
+// From what a browser posted to the changes that its user made. The form carries a checksum of each value as it was
+// shown, and only an element that differs from it is written. So nothing that a control cannot hold gets lost.
+import { fingerprint } from '../../base/fingerprint.js';
+import { type Bag, isObject, own, put } from '../../base/record.js';
+import type { StoredField } from '../../entity/stored-field.js';
+import { copyValue } from '../../registry/instance.js';
+import { type BoundElement, type FormSubject, normalize, type Path } from './bind.js';
+import type { FormValue } from './form.js';
+
+export const SHOWN_INPUT = '_relway_shown';
+
+export interface Entry {
+  readonly element: BoundElement;
+  /** What the user typed, or for an untouched element its present value. */
+  readonly value: FormValue;
+  readonly touched: boolean;
+  /** The stored value is no longer the one that the user was shown. */
+  readonly outdated: boolean;
+  readonly errors: string[];
+}
+
+const keyOf = ({ name }: BoundElement) => fingerprint(name).slice(0, 6);
+const checksum = (value: FormValue) =>
+  fingerprint(JSON.stringify(Array.isArray(value) ? [...new Set(value)].sort() : value));
+const isEmpty = (value: FormValue) => value === false || (value !== true && value.length === 0);
+
+export const shownValues = (elements: readonly BoundElement[]): string =>
+  elements.map((element) => `${keyOf(element)}.${checksum(element.initial)}`).join(' ');
+
+export function readEntries(
+  elements: readonly BoundElement[],
+  posted: ReadonlyMap<string, readonly string[]>,
+): Entry[] {
+  const shown = new Map(
+    posted
+      .get(SHOWN_INPUT)?.[0]
+      ?.split(' ')
+      .map((pair) => pair.split('.') as [string, string]),
+  );
+  return elements.map((element) => {
+    const { name, control, initial } = element;
+    const [texts, before] = [posted.get(name), shown.get(keyOf(element))];
+    // A browser sends nothing for a box that is not checked.
+    const isSent = texts !== undefined || (before !== undefined && control.startsWith('checkbox'));
+    const raw =
+      control === 'checkbox'
+        ? !/^(?:|0|false)$/.test(texts?.at(-1) ?? '')
+        : control === 'checkboxes'
+          ? texts
+          : texts?.at(-1);
+    const typed = normalize(control, raw);
+    const touched = isSent && checksum(typed) !== (before ?? checksum(initial));
+    return {
+      element,
+      value: touched ? typed : initial,
+      touched,
+      outdated: (before ?? checksum(initial)) !== checksum(initial),
+      errors: [],
+    };
+  });
+}
+
+export const contains = (outer: Path, inner: readonly (string | number)[]): boolean =>
+  outer.every((key, at) => key === String(inner[at]));
+
+/** Sets a value deep in JSON. Emptying the last key that has a value empties the object too. */
+function withValue(holder: unknown, [key, ...rest]: Path, value: unknown): unknown {
+  if (key === undefined) return value;
+  const result = (isObject(holder) ? holder : {}) as Bag;
+  const inner = withValue(own(result, key), rest, value);
+  if (inner === null && !Array.isArray(result)) delete result[key];
+  else put(result, key, inner);
+  return Object.keys(result).length > 0 ? result : null;
+}
+
+/** The new values by field. A refusal by an element itself is added to its entry's `errors`. */
+export function writeEntries(
+  entries: readonly Entry[],
+  subject: FormSubject,
+  isNew: boolean,
+): Map<StoredField, unknown> {
+  const values = Object.fromEntries(entries.map(({ element, value }) => [element.name, value]));
+  const edited = entries.filter(({ touched }) => touched).flatMap(({ element }) => element.targets);
+  const changes = new Map<StoredField, unknown>();
+
+  for (const { element, value, touched, errors } of entries) {
+    const { targets, required, label, control } = element;
+    // Elements that share a path make one value, and any of them may be the one that writes it.
+    const isInvolved =
+      targets.length === 0 ||
+      targets.some((target) => edited.some((path) => contains(path, target) && contains(target, path)));
+    if (!isNew && !isInvolved) continue;
+    if (required && isEmpty(value)) {
+      errors.push(`${label} is required.`);
+      continue;
+    }
+    const results = element.write(value, {
+      values,
+      entity: subject.entity,
+      fail: (message) => void errors.push(message),
+    });
+    for (const [at, [name = '', ...inner]] of targets.entries()) {
+      const field = subject.fields.get(name)?.field as StoredField;
+      // A control left blank leaves a new entity's property unset, for the column's default or beforeSave to fill.
+      const isBlank =
+        isNew && !touched && control !== 'checkbox' && (results[at] === null || (field.many && isEmpty(value)));
+      if (results[at] === undefined || isBlank || errors.length > 0) continue;
+      const holder = changes.has(field) ? changes.get(field) : copyValue(subject.plainValue(field));
+      changes.set(field, withValue(holder, inner, results[at]));
+    }
+  }
+  return changes;
+}

@@ -1,0 +1,105 @@
+// How a value is shown and read back when its element has no mapping of its own.
+import { messageOf } from '../../base/error.js';
+import type { Choice } from '../../entity/field.js';
+import type { StoredField } from '../../entity/stored-field.js';
+import { toDate } from '../../entity/value.js';
+import { valueFromText } from '../../registry/plain-value.js';
+import type { Control, FormValue } from './form.js';
+
+export interface Widget {
+  readonly control: Control;
+  readonly description?: string;
+  show(): FormValue;
+  read(value: FormValue, fail: (message: string) => undefined): unknown;
+}
+
+type Shape = Pick<StoredField, 'label' | 'kind' | 'idType' | 'many' | 'target'>;
+
+const CONTROLS: Partial<Record<string, Control>> = {
+  text: 'textarea',
+  integer: 'number',
+  number: 'number',
+  boolean: 'checkbox',
+  datetime: 'datetime-local',
+};
+
+/** The part of an ISO time that each control holds. Without a script, the browser's time zone is unknown, so all are UTC. */
+const TIME_PARTS: Partial<Record<Control, [number, number]>> = { 'datetime-local': [0, 19], date: [0, 10] };
+
+const asText = (item: unknown) => (item instanceof Date ? item.toISOString() : String(item ?? ''));
+
+function single(shape: Shape, current: unknown, control: Control, choices: readonly Choice[] | undefined): Widget {
+  const timePart = shape.kind === 'datetime' ? TIME_PARTS[control] : undefined;
+  return {
+    control,
+    description: timePart ? 'In UTC.' : shape.target && !choices ? 'Its ID.' : undefined,
+    show: () => (control === 'checkbox' ? current === true : asText(current).slice(...(timePart ?? []))),
+    read(value, fail) {
+      if (typeof value !== 'string' || value === '') return value === '' ? null : value;
+      if (timePart)
+        return toDate(`${value}${control === 'date' ? 'T00:00' : ''}Z`) ?? fail(`${shape.label} must be a valid date.`);
+      const choice = choices?.find((it) => String(it.value) === value);
+      if (shape.kind !== 'string' && shape.kind !== 'text') return valueFromText(shape, value.trim());
+      // An edit keeps the line ends that the text had.
+      return (
+        choice?.value ??
+        (asText(current).includes('\r\n') ? value.replaceAll('\n', '\r\n') : valueFromText(shape, value))
+      );
+    },
+  };
+}
+
+function json({ label }: Shape, current: unknown): Widget {
+  return {
+    control: 'textarea',
+    description: 'As JSON.',
+    show: () => (current === null ? '' : JSON.stringify(current, null, 2)),
+    read(value, fail) {
+      try {
+        return String(value).trim() === '' ? null : JSON.parse(String(value));
+      } catch (error) {
+        return fail(`${label} must be JSON: ${messageOf(error)}.`);
+      }
+    },
+  };
+}
+
+function list(shape: Shape, items: readonly string[], hasChoices: boolean): Widget {
+  const read = (texts: readonly string[]) => texts.map((text) => valueFromText(shape, text));
+  if (!hasChoices) {
+    const lines = (value: FormValue) =>
+      String(value)
+        .split('\n')
+        .filter((line) => line.trim() !== '');
+    const description = shape.target ? 'One ID on each line.' : 'One on each line.';
+    return { control: 'textarea', description, show: () => items.join('\n'), read: (value) => read(lines(value)) };
+  }
+  return {
+    control: 'checkboxes',
+    show: () => items,
+    read(value) {
+      // Those that stay keep their order.
+      const chosen = new Set(value as string[]);
+      return read([...new Set([...items.filter((item) => chosen.has(item)), ...chosen])]);
+    },
+  };
+}
+
+/** `current` is a plain value, or null. */
+export function widgetFor(
+  shape: Shape,
+  current: unknown,
+  control: Control | undefined,
+  choices: readonly Choice[] | undefined,
+): Widget {
+  if (shape.kind === 'json') return json(shape, current);
+  if (shape.many) {
+    const items = Array.isArray(current) ? current.map(asText) : [];
+    // Lines cannot hold these.
+    const fits = choices || !items.some((item) => item.trim() === '' || /[\r\n]/.test(item));
+    return fits ? list(shape, items, choices !== undefined) : json(shape, current);
+  }
+  // A one-line control would drop line breaks, and a number control the last digits.
+  const needed = /[\r\n]/.test(asText(current)) ? 'textarea' : typeof current === 'bigint' ? 'text' : undefined;
+  return single(shape, current, control ?? (choices ? 'select' : (needed ?? CONTROLS[shape.kind] ?? 'text')), choices);
+}

@@ -1,0 +1,105 @@
+// Tabs, operations and breadcrumbs. All come from the allowed links, so none offers what its user may not do.
+import { own, read } from '../../base/record.js';
+import { foldRel } from '../../entity/operation.js';
+import { humanize } from '../../entity/stored-field.js';
+import { concreteHref } from '../../format/concrete.js';
+import type { Anchor } from '../../html/components/navigation.js';
+import type { LinkPlan } from '../../link/plan.js';
+import type { WebLink } from '../../link/web-link.js';
+import { allowedHref, allowedLinks, type Viewer } from '../../registry/allowed-links.js';
+import { plainValue } from '../../registry/plain-value.js';
+import type { RuntimeType } from '../../registry/runtime-type.js';
+import { type Exchange, here, mayView, plainViewer, typeViewer } from '../exchange.js';
+import type { Page } from './page.js';
+
+const LABELS: Record<string, string> = { 'version-history': 'Revisions', 'create-form': 'Add', 'add-page': 'Add' };
+
+/** They lead to the page itself, or to nothing that a browser can open. */
+const NO_ANCHOR = ['canonical', 'shortlink', 'revision', 'create', 'edit'];
+
+/** The entity's label if the viewer may see it, else its type and id. */
+export async function labelOf(viewer: Viewer, type: RuntimeType, entity: object): Promise<string> {
+  const { keys, label } = type.definition;
+  const field = type.exposed.find(({ name }) => name === keys.label);
+  const isVisible =
+    field && (await mayView(viewer, type, entity)) && (await viewer.gate.mayField(type, 'view', field.name, entity));
+  const text = isVisible ? String(plainValue(field, read(entity, field.name), viewer.core) ?? '') : '';
+  return text.trim() === '' ? `${label} ${read(entity, keys.id)}` : text;
+}
+
+export async function anchorTo(viewer: Viewer, type: RuntimeType, entity: object): Promise<Anchor | undefined> {
+  const href = await allowedHref(viewer, type, entity, 'canonical');
+  return href === undefined ? undefined : { href, label: await labelOf(viewer, type, entity) };
+}
+
+/** The declared links among `links` that `keep` accepts, one for each URL. */
+export function anchorsOf(
+  { call }: Viewer,
+  type: RuntimeType,
+  entity: object | undefined,
+  links: readonly WebLink[],
+  keep: (plan: LinkPlan) => boolean,
+): Anchor[] {
+  const anchors = new Map<string, Anchor>();
+  for (const link of links) {
+    const slot = type.links.find(link.rel);
+    const [plan, href] = [slot && type.links.choose(slot, entity, call.variant), concreteHref(link)];
+    if (!plan || href === undefined || anchors.has(href) || NO_ANCHOR.includes(foldRel(plan.rel)) || !keep(plan))
+      continue;
+    const name = foldRel(plan.rel).split(/[:/#]/).findLast(Boolean) as string;
+    anchors.set(href, { href, label: link.title ?? own(LABELS, name) ?? humanize(name.replace(/(?<=.)-form$/, '')) });
+  }
+  return [...anchors.values()];
+}
+
+/** What can be done with one entity, besides viewing it. */
+export function operationsOf(viewer: Viewer, type: RuntimeType, entity: object, links: readonly WebLink[]): Anchor[] {
+  return anchorsOf(viewer, type, entity, links, ({ needs }) => needs.length > 0);
+}
+
+export async function collectionHref(exchange: Exchange): Promise<string | undefined> {
+  const { type, found } = exchange;
+  return allowedHref(found.entity ? exchange : typeViewer(exchange), type, found.entity, 'collection');
+}
+
+/** The parents in the path that the user may view, then the collection. */
+export async function breadcrumbsOf(exchange: Exchange): Promise<Anchor[]> {
+  const { core, type, found, endpoint } = exchange;
+  const parents = endpoint.plan.placeholders.map(({ name, role, target }) => {
+    const parent = own(found.entities, name);
+    return parent && target && role !== 'id'
+      ? anchorTo(plainViewer(exchange), core.type(target.id), parent)
+      : undefined;
+  });
+  const href = endpoint.kind === 'collection' ? undefined : await collectionHref(exchange);
+  return [...(await Promise.all(parents)), href && { href, label: type.definition.label }].filter(
+    (it) => typeof it === 'object',
+  );
+}
+
+/** What all the pages of one route have around their content. */
+export async function surroundings(
+  exchange: Exchange,
+): Promise<Required<Pick<Page, 'links' | 'tabs' | 'breadcrumbs'>>> {
+  const { type, endpoint, found } = exchange;
+  const { entity } = found;
+  const [self, breadcrumbs] = [{ rel: 'self', href: here(exchange) }, await breadcrumbsOf(exchange)];
+  const all = await allowedLinks(entity ? exchange : typeViewer(exchange), type, entity);
+  const others = all.filter(({ rel }) => rel !== 'self' && rel !== 'canonical' && rel !== 'shortlink');
+  if (!entity) return { links: [self, ...others], tabs: [], breadcrumbs };
+
+  const view = all.find(({ rel }) => rel === 'self')?.href;
+  const operations = operationsOf(exchange, type, entity, all);
+  const isHere = (href: string) => href.split('?')[0] === self.href.replace(/(?<=.)\/$/, '');
+  const tabs = [
+    ...(view && !operations.some(({ href }) => href === view) ? [{ href: view, label: 'View' }] : []),
+    ...operations,
+  ];
+  const isEntityPage = foldRel(endpoint.plan.rel) === 'canonical';
+  return {
+    // Only the entity's own page has its content, so only that one names it as canonical (RFC 6596).
+    links: isEntityPage ? all : [self, ...(view ? [{ rel: 'about', href: view }] : []), ...others],
+    tabs: tabs.map((tab) => ({ ...tab, current: isEntityPage ? tab.href === view : isHere(tab.href) })),
+    breadcrumbs,
+  };
+}

@@ -1,0 +1,79 @@
+// Builds the form that one user gets for one entity.
+import { fingerprint } from '../../base/fingerprint.js';
+import { read } from '../../base/record.js';
+import { humanize, type StoredField } from '../../entity/stored-field.js';
+import { type BoundElement, bindElements, type FormSubject } from '../../html/form/bind.js';
+import type { Form, FormContext, FormHandler } from '../../html/form/form.js';
+import { plainValue } from '../../registry/plain-value.js';
+import type { Exchange } from '../exchange.js';
+import { creatableBundles } from '../read/creatable.js';
+import { numberOf } from '../read/history.js';
+import { pathValues } from '../read/query.js';
+import { visibleState } from '../read/state.js';
+import { newEntity } from '../write/commit.js';
+import { fieldRights, isGenerated } from '../write/rights.js';
+import { entityLabel } from './entity.js';
+import { choicesFor } from './values.js';
+
+export type Purpose = FormContext['operation'] | 'revert';
+
+export interface OpenForm {
+  readonly purpose: Purpose;
+  readonly form: Form;
+  readonly subject: FormSubject;
+  readonly elements: readonly BoundElement[];
+  /** Changes whenever something that the user can see of the entity does. */
+  readonly version: string;
+}
+
+async function wording(exchange: Exchange, purpose: Purpose): Promise<Omit<Form, 'elements'>> {
+  const { type, found } = exchange;
+  if (purpose === 'add') {
+    return {
+      title: found.bundle ? `Add ${humanize(found.bundle).toLowerCase()}` : `Add to ${type.definition.label}`,
+      submitLabel: 'Save',
+    };
+  }
+  const label = `“${await entityLabel(exchange)}”`;
+  if (purpose === 'edit') return { title: `Edit ${label}`, submitLabel: 'Save' };
+  if (purpose === 'delete')
+    return { title: `Delete ${label}?`, description: 'This cannot be undone.', submitLabel: 'Delete' };
+  const title = `Revert ${label} to revision ${numberOf(exchange, found.revision as object)}?`;
+  return {
+    title,
+    description: 'Its content is saved as a new revision. The current one stays in the history.',
+    submitLabel: 'Revert',
+  };
+}
+
+export async function openForm(exchange: Exchange, purpose: Purpose): Promise<OpenForm> {
+  const { core, type, found, gate } = exchange;
+  const original = purpose === 'add' ? undefined : found.entity;
+  const entity = original ?? newEntity(exchange);
+  const fields = await fieldRights(exchange, type, original, found.bundle);
+  const bundles = async () => (await creatableBundles(exchange))?.map((value) => ({ value, label: humanize(value) }));
+  const subject: FormSubject = {
+    typeId: type.id,
+    entity,
+    fields,
+    plainValue: (field) => plainValue(field, read(entity, field.name), core),
+    choices: (field) => (field.name === type.definition.keys.bundle ? bundles() : choicesFor(exchange, field)),
+  };
+
+  const preset = pathValues(exchange);
+  const isAsked = (field: StoredField) => original !== undefined || !(preset.has(field) || isGenerated(type, field));
+  const editable = [...fields.values()].filter(
+    ({ field, visible, writable }) => writable && (visible || !original) && isAsked(field),
+  );
+  const elements = purpose === 'add' || purpose === 'edit' ? editable.map(({ field }) => ({ name: field.name })) : [];
+  const form: Form = { ...(await wording(exchange, purpose)), elements };
+  if (purpose !== 'revert') {
+    await type.handlers
+      .find<FormHandler>(`form.${purpose}`)
+      ?.build(form, { operation: purpose, entity, account: gate.account });
+  }
+  const version = original ? fingerprint(JSON.stringify(await visibleState(exchange, type, original))) : '';
+  // A `form.default` handler shapes the fields of every form, but a delete form has none to write.
+  const wanted = purpose === 'delete' ? form.elements.filter(({ target }) => target?.length === 0) : form.elements;
+  return { purpose, form, subject, version, elements: await bindElements(wanted, subject) };
+}

@@ -1,0 +1,92 @@
+// From the parts of a page to the response.
+import { concreteHref } from '../../format/concrete.js';
+import { linkTags } from '../../format/link-tags.js';
+import { Component } from '../../html/component.js';
+import type { Anchor } from '../../html/components/navigation.js';
+import { type Content, trusted } from '../../html/markup.js';
+import { PageUi } from '../../html/ui.js';
+import type { WebLink } from '../../link/web-link.js';
+import { headerLinks } from '../api/represent.js';
+import { here, type Visit } from '../exchange.js';
+import type { PageOptions } from '../options.js';
+import { entityTag, unlessCached } from '../protocol/conditional.js';
+import type { Outgoing } from '../protocol/message.js';
+import { collectionLinks } from '../read/directory.js';
+import { STYLESHEET_PATH } from '../service.js';
+import { takeNotice } from './notice.js';
+
+export interface Page {
+  readonly heading: string;
+  readonly content: Content;
+  /** For the `<link>` tags and the header. */
+  readonly links?: readonly WebLink[];
+  readonly breadcrumbs?: readonly Anchor[];
+  readonly tabs?: readonly Anchor[];
+  readonly actions?: readonly Anchor[];
+  readonly message?: Content;
+  readonly status?: number;
+}
+
+const POLICY = "default-src 'self'; base-uri 'none'; object-src 'none'; frame-ancestors 'self'";
+
+export const uiFor = ({ service }: Visit): PageUi => new PageUi(service.registry.plugins(Component));
+
+export function pageOptions({ service: { options } }: Visit): PageOptions & { siteName: string } {
+  const given = typeof options.html === 'object' ? options.html : {};
+  return { ...given, siteName: given.siteName ?? 'Home' };
+}
+
+export function homeHref({ service: { indexPath }, place: { prefix } }: Visit): string | undefined {
+  return indexPath === '/' ? prefix || '/' : indexPath && prefix + indexPath;
+}
+
+/** The collections that need no value from the user. */
+export async function collectionAnchors(visit: Visit): Promise<Anchor[]> {
+  const { core, gate, place } = visit;
+  const links = await collectionLinks({ core, gate, call: { ...core.plainCall, prefix: place.prefix } });
+  return links.flatMap((link) => {
+    const href = concreteHref(link);
+    return href === undefined ? [] : { href, label: link.title as string, current: href === here(visit) };
+  });
+}
+
+export async function sendPage(visit: Visit, ui: PageUi, page: Page): Promise<Outgoing> {
+  const { heading, content, status = 200, links = [{ rel: 'self', href: here(visit) }] } = page;
+  const { siteName, lang = 'en', contentSecurityPolicy = POLICY } = pageOptions(visit);
+  const notice = visit.method === 'GET' && status === 200 ? takeNotice(visit) : undefined;
+  const part = (id: string, anchors: readonly Anchor[] = [], least = 1) =>
+    anchors.length >= least && ui.render(id, { links: anchors });
+  // The access handlers may be what failed.
+  const collections = status >= 500 ? [] : await collectionAnchors(visit);
+  const body = ui.render('page', {
+    header: ui.render('header', { siteName, home: homeHref(visit), links: collections, account: visit.gate.account }),
+    breadcrumbs: part('breadcrumbs', page.breadcrumbs),
+    heading,
+    actions: part('actions', page.actions),
+    tabs: part('tabs', page.tabs, page.tabs?.[0]?.current ? 2 : 1),
+    message: page.message ?? (notice && ui.render('message', { tone: 'success', content: notice.text })),
+    content: content ?? '',
+    footer: ui.render('footer', { siteName }),
+  });
+  const text = String(
+    ui.render('document', {
+      lang,
+      title:
+        (status >= 400 && page.message ? 'Not saved: ' : '') +
+        (heading === siteName ? heading : `${heading} · ${siteName}`),
+      stylesheet: `${visit.place.prefix}${STYLESHEET_PATH}?${ui.stylesheetQuery()}`,
+      linkTags: trusted(linkTags(links)),
+      body,
+    }),
+  );
+  const headers: Outgoing['headers'] = {
+    'content-type': 'text/html; charset=utf-8',
+    'x-content-type-options': 'nosniff',
+  };
+  if (contentSecurityPolicy) headers['content-security-policy'] = contentSecurityPolicy;
+  if (notice) headers['set-cookie'] = notice.clearing;
+  const link = headerLinks(links);
+  if (link) headers.link = link;
+  if (visit.method !== 'GET' || status !== 200) return { status, headers, body: text };
+  return unlessCached(visit.request, { status, headers: { ...headers, etag: entityTag('', text) }, body: text });
+}

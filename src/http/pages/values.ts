@@ -1,0 +1,43 @@
+import { read } from '../../base/record.js';
+import type { Choice } from '../../entity/field.js';
+import type { StoredField } from '../../entity/stored-field.js';
+import type { Content } from '../../html/markup.js';
+import type { Ui } from '../../html/ui.js';
+import { viewableTargets } from '../../registry/allowed-links.js';
+import { plainItem, plainValue } from '../../registry/plain-value.js';
+import { type Exchange, mayView, plainViewer, storageOf } from '../exchange.js';
+import { listNarrowing } from '../read/listing.js';
+import { anchorTo, labelOf } from './anchors.js';
+
+/** With more targets than this, a reference is typed as an id. */
+const MAX_CHOICES = 200;
+
+/** A field's value, ready to show, or `undefined` if it has none. The caller has checked that the user may see it. */
+export async function renderValue(exchange: Exchange, ui: Ui, field: StoredField, entity: object): Promise<Content> {
+  const { core, type } = exchange;
+  const value = plainValue(field, read(entity, field.name), core);
+  if (value === null || value === '' || (field.many && Array.isArray(value) && value.length === 0)) return undefined;
+  if (!field.target) return ui.render('value', { field, value });
+  const targets = await viewableTargets(exchange, type, entity, field.name);
+  const target = core.type(field.target);
+  const byId = new Map(targets.map((it) => [plainItem(field, it, core), it]));
+  const links = [value]
+    .flat()
+    .map((id) => byId.has(id) && anchorTo(plainViewer(exchange), target, byId.get(id) as object));
+  return ui.render('value', { field, value, links: await Promise.all(links) });
+}
+
+/** The values to offer for a field. For a reference, the targets that the user may list and view, if they are few. */
+export async function choicesFor(exchange: Exchange, field: StoredField): Promise<readonly Choice[] | undefined> {
+  const { core, gate } = exchange;
+  const target = field.target === undefined || field.choices ? undefined : core.type(field.target);
+  if (!target?.storage || !(await gate.may(target, 'list', undefined))) return field.choices;
+  const rows = await storageOf(target).list({ anyOf: await listNarrowing(gate, target), limit: MAX_CHOICES + 1 });
+  if (rows.length > MAX_CHOICES) return undefined;
+  const choices = rows.map(async (row) =>
+    (await mayView(exchange, target, row))
+      ? { value: String(plainItem(field, row, core)), label: await labelOf(exchange, target, row) }
+      : [],
+  );
+  return (await Promise.all(choices)).flat().sort((a, b) => a.label.localeCompare(b.label));
+}
