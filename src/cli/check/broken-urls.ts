@@ -1,0 +1,57 @@
+import { type Bag, own } from '../../base/record.js';
+import type { LinkPlan } from '../../link/plan.js';
+import type { Core } from '../../registry/core.js';
+import { sampleParams } from './samples.js';
+
+/** A public URL that no longer leads where it did. */
+export interface BrokenUrl {
+  readonly change: 'removed' | 'moved';
+  readonly route: string;
+  readonly from: string;
+  readonly to?: string;
+}
+
+/** Says which ids a placeholder takes, as that alone may be what changed. */
+function address({ router: { base } }: Core, { link, entry }: LinkPlan, withOrigin: boolean): string {
+  const constraints = Object.entries(entry?.route.constraints ?? {}).map(([name, idType]) => ` (${name}: ${idType})`);
+  return (withOrigin ? base.origin : '') + base.path + link.template + constraints.join('');
+}
+
+/** Whether a URL that the old link gave still reaches `successor`, or with none any route of the type, with its values. */
+function survives(before: Core, plan: LinkPlan, params: Bag, now: Core, successor: LinkPlan | undefined): boolean {
+  const href = before.linker.href(plan, undefined, { ...before.plainCall, params });
+  if (typeof href !== 'string') return true;
+  const match = now.router.match(href);
+  if (match?.route.entityType !== plan.definition.id) return false;
+  const reached = now.plans.get(match.route) as LinkPlan;
+  if (successor && reached.link.template.split(/\{?\?/)[0] !== successor.link.template.split(/\{?\?/)[0]) return false;
+  if (
+    !successor &&
+    reached.operation !== plan.operation &&
+    !own(before.definition(plan.definition.id)?.links, reached.rel)
+  )
+    return false;
+  // A placeholder may have a new name, but not the place of another.
+  return plan.placeholders.every(({ name, inPath, role }) => {
+    const twin = reached.placeholders.find((it) => (role === 'id' ? it.role === 'id' : it.name === name));
+    return !inPath || !twin || params[name] === undefined || String(own(match.params, twin.name)) === params[name];
+  });
+}
+
+export function brokenUrls(before: Core, now: Core): BrokenUrl[] {
+  const [oldOrigin, newOrigin] = [before.router.base.origin, now.router.base.origin];
+  const hasMovedHouse = oldOrigin !== '' && newOrigin !== '' && oldOrigin !== newOrigin;
+  const byName = new Map([...now.plans].map(([{ name }, plan]) => [name, plan]));
+  return [...before.plans].flatMap(([{ name }, plan]): BrokenUrl | [] => {
+    const successor = byName.get(name);
+    const full = sampleParams(plan.placeholders);
+    const least = Object.fromEntries(
+      plan.placeholders.flatMap((it) => (it.optional ? [] : [[it.name, full[it.name]]])),
+    );
+    if (!hasMovedHouse && [full, least].every((params) => survives(before, plan, params, now, successor))) return [];
+    const from = address(before, plan, hasMovedHouse);
+    return successor
+      ? { change: 'moved', route: name, from, to: address(now, successor, hasMovedHouse) }
+      : { change: 'removed', route: name, from };
+  });
+}

@@ -1,0 +1,57 @@
+import { RelwayError, show } from '../../base/error.js';
+import { type Core, coreOf } from '../../registry/core.js';
+import { createRegistry } from '../../registry/create-registry.js';
+import { loadConfig } from '../config.js';
+import { readText } from '../files.js';
+import { Exit, paint, print, printable, printJson, type Status } from '../output.js';
+import type { ReportOptions } from '../routes.js';
+import { type BrokenUrl, brokenUrls } from './broken-urls.js';
+import { type Finding, warningsOf } from './warnings.js';
+
+interface Report {
+  readonly errors: readonly Finding[];
+  readonly warnings: readonly Finding[];
+  readonly brokenUrls: readonly BrokenUrl[];
+}
+
+function openOld(path: string): Core {
+  const manifest = readText(path);
+  if (manifest === undefined)
+    throw new Exit(2, `There is no file ${show(path)}. Pass a manifest.json that "relway build" wrote.`);
+  return coreOf(createRegistry({ manifest }), 'check');
+}
+
+async function examine(config: string | undefined, old: Core | undefined): Promise<Report> {
+  try {
+    const { core } = await loadConfig(config);
+    return { errors: [], warnings: warningsOf(core), brokenUrls: old ? brokenUrls(old, core) : [] };
+  } catch (error) {
+    if (!(error instanceof RelwayError)) throw error;
+    return { errors: error.problems ?? [{ code: error.code, message: error.message }], warnings: [], brokenUrls: [] };
+  }
+}
+
+export async function check({
+  config,
+  json,
+  against,
+  strict,
+}: ReportOptions & { against?: string; strict?: boolean }): Promise<Status> {
+  const report = await examine(config, against === undefined ? undefined : openOld(against));
+  const { errors, warnings, brokenUrls: broken } = report;
+  if (json) printJson(report);
+  else {
+    for (const { code, message } of errors) print(`${paint('red', 'error')} [${code}] ${printable(message)}`);
+    for (const { code, message } of warnings) print(`${paint('yellow', 'warning')} [${code}] ${printable(message)}`);
+    for (const { change, route, from, to } of broken)
+      print(`${paint('red', change)} ${route}: ${from}${to ? ` → ${to}` : ''}`);
+    const counts = Object.entries({ error: errors, warning: warnings, 'broken URL': broken }).filter(
+      ([, { length }]) => length > 0,
+    );
+    print(
+      counts.map(([noun, { length }]) => `${length} ${noun}${length > 1 ? 's' : ''}`).join(', ') ||
+        paint('green', 'No problems found.'),
+    );
+  }
+  return errors.length + broken.length + (strict ? warnings.length : 0) > 0 ? 1 : 0;
+}

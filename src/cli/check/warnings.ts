@@ -1,0 +1,120 @@
+// What is allowed, but likely a mistake.
+import { nearest } from '../../base/suggest.js';
+import { linkKey } from '../../entity/link.js';
+import { BUILT_IN_RELS, foldRel } from '../../entity/operation.js';
+import { linkHeader } from '../../format/link-header.js';
+import { IANA_RELATIONS } from '../../link/iana.js';
+import type { LinkPlan } from '../../link/plan.js';
+import { locate } from '../../plugin/provenance.js';
+import type { Core } from '../../registry/core.js';
+import { blankEntity } from '../../registry/instance.js';
+import type { RuntimeType } from '../../registry/runtime-type.js';
+import { sampleId, sampleParams } from './samples.js';
+
+export interface Finding {
+  readonly code: string;
+  readonly message: string;
+}
+
+const COMMON_RELS = ['author', 'related', 'search', 'parent', 'replies', 'about'].filter((rel) =>
+  IANA_RELATIONS.has(rel),
+);
+
+/** Among all of IANA's names, a short word is often one letter from another by chance. */
+function meantRel({ relations }: Core, rel: string): string | undefined {
+  const name = foldRel(rel);
+  if (IANA_RELATIONS.has(name) || BUILT_IN_RELS.includes(name) || relations.registered.has(name) || name.includes(':'))
+    return undefined;
+  return (
+    nearest(name, BUILT_IN_RELS, name.length >= 9 ? 2 : 1) ??
+    nearest(name, name.length >= 7 ? IANA_RELATIONS : COMMON_RELS, 1)
+  );
+}
+
+/** The values that the routes beside this one's placeholders would take for their own. */
+function rivalValues({ router }: Core, { entry }: LinkPlan): Set<string> {
+  const values = new Set<string>();
+  let node = router.root;
+  for (const segment of entry?.segments ?? []) {
+    if (typeof segment !== 'string') {
+      for (const text of node.literals?.keys() ?? []) values.add(text);
+      for (const { outline, idTypes } of node.edges ?? [])
+        values.add(outline.replace(/\{\*?\}/g, sampleId(idTypes[0])));
+    }
+    node = node.child(segment);
+  }
+  return values;
+}
+
+function capturedIds(core: Core, plan: LinkPlan): [id: string, cause: string][] {
+  const id = plan.placeholders.find(({ role, inPath }) => role === 'id' && inPath);
+  return [...(id ? rivalValues(core, plan) : [])].flatMap((value): [string, string][] => {
+    const params = { ...sampleParams(plan.placeholders), [id?.name as string]: value };
+    const href = core.linker.href(plan, undefined, { ...core.plainCall, alias: false, params });
+    return typeof href !== 'string' && href.code === 'NO_ROUND_TRIP' ? [[value, href.cause]] : [];
+  });
+}
+
+function droppedLinks(core: Core, { links }: RuntimeType): string[] {
+  const sourced = [...links.plans()].flatMap(({ placeholders }) =>
+    placeholders.filter(({ role }) => role !== 'caller'),
+  );
+  const entity = Object.fromEntries(
+    links.references.map(({ field, target }) => [field, sampleId(core.definition(target)?.idType)]),
+  );
+  const all = core.linker.links(links, entity, { ...core.plainCall, alias: false, params: sampleParams(sourced) });
+  let dropped: string[] = [];
+  linkHeader(all, {
+    onDrop(lost) {
+      dropped = lost.map(({ rel, curie }) => curie?.rel ?? rel);
+    },
+  });
+  return dropped;
+}
+
+function typeWarnings(core: Core, type: RuntimeType): Finding[] {
+  const findings: Finding[] = [];
+  const add = (code: string, path: string[], cause: string) =>
+    findings.push({ code, message: locate('Entity type', type.id, type.plugin.provenance, path, cause) });
+  const checkRel = (rel: string, path: string[]) => {
+    const meant = meantRel(core, rel);
+    if (meant)
+      add(
+        'REL_TYPO',
+        path,
+        `the rel "${rel}" looks like a typo of "${meant}". Correct it, or register it in a module's "relations".`,
+      );
+  };
+  const [blank, reported] = [blankEntity(type), new Set<string>()];
+
+  for (const plan of type.links.plans()) {
+    const key = linkKey(plan.rel, plan.link);
+    checkRel(plan.rel, ['links', key]);
+    for (const [id, cause] of capturedIds(core, plan)) {
+      if (!reported.has(id))
+        add('ID_CAPTURED', ['links', key], `link "${key}" has no URL for the id "${id}": ${cause}`);
+      reported.add(id);
+    }
+    // A variant's own placeholders come with each call.
+    for (const { name, role, optional, constant } of plan.link.variant ? [] : plan.placeholders) {
+      if (role !== 'property' || optional || constant !== undefined || (name in blank && !(name in Object.prototype)))
+        continue;
+      const fix = `Declare that field, or give the link params: { ${name}: '<property>' }, or { ${name}: null } if callers pass it.`;
+      add(
+        'NO_SOURCE',
+        ['links', key],
+        `link "${key}": {${name}} has no known source, so the link stays a template. ${fix}`,
+      );
+    }
+  }
+  for (const { rel, field } of type.links.references) checkRel(rel, ['fields', field]);
+  const dropped = droppedLinks(core, type);
+  if (dropped.length > 0) {
+    const cause = `its links are over the 2,048 bytes of a Link header, which will lack ${dropped.length} of them, from "${dropped[0]}" on.`;
+    add('HEADER_BUDGET', [], `${cause} Put the important ones first, or shorten titles and relation URIs.`);
+  }
+  return findings;
+}
+
+export const warningsOf = (core: Core): Finding[] =>
+  [...core.types.values()].flatMap((type) => typeWarnings(core, type));

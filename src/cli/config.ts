@@ -1,0 +1,61 @@
+import { existsSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { messageOf, RelwayError, show } from '../base/error.js';
+import { type Bag, isObject } from '../base/record.js';
+import { CORE, type Core } from '../registry/core.js';
+import type { Registry } from '../registry/registry.js';
+import { Exit } from './output.js';
+
+export interface Config {
+  readonly registry: Registry;
+  readonly core: Core;
+  /** The optional export `handler`, whose options the OpenAPI document follows. */
+  readonly handler: unknown;
+}
+
+const NAMES = ['ts', 'mts', 'js', 'mjs'].map((extension) => `relway.config.${extension}`);
+
+function nearestTsconfig(folder: string): string | undefined {
+  const path = join(folder, 'tsconfig.json');
+  return existsSync(path) ? path : dirname(folder) === folder ? undefined : nearestTsconfig(dirname(folder));
+}
+
+async function importTypeScript(path: string): Promise<Bag> {
+  // The config's own tsconfig says which decorator mode it is in, wherever the command runs.
+  const tsconfig = process.env.TSX_TSCONFIG_PATH ?? nearestTsconfig(dirname(path));
+  if (tsconfig) process.env.TSX_TSCONFIG_PATH = tsconfig;
+  (await import('tsx/cjs/api')).register();
+  (await import('tsx/esm/api')).register({ tsconfig: tsconfig ?? false });
+  // What the config logs must not get into a report.
+  process.stdout.write = process.stderr.write.bind(process.stderr);
+  return import(pathToFileURL(path).href);
+}
+
+/** The message, and the first place in the user's own code. */
+function describeFailure(error: unknown): string {
+  const frames = (error instanceof Error && error.stack?.split('\n').filter((line) => /^\s+at /.test(line))) || [];
+  const frame = frames.find((line) => /:\d+:\d+/.test(line) && !/node_modules|node:|[\\/]dist[\\/]/.test(line));
+  const place = frame && /([^\\/(]+:\d+):\d+\)?$/.exec(frame)?.[1];
+  return messageOf(error) + (place ? ` (${place})` : '');
+}
+
+export async function loadConfig(given: string | undefined): Promise<Config> {
+  const name = given ?? NAMES.find((it) => existsSync(it));
+  if (name === undefined) throw new Exit(2, `There is no ${NAMES[0]} here. Run "relway init", or pass --config FILE.`);
+  if (!existsSync(name)) throw new Exit(2, `There is no file ${show(name)}. Check the path given to --config.`);
+  let exports: Bag;
+  let registry: unknown;
+  try {
+    const loaded = await importTypeScript(resolve(name));
+    // In a CommonJS project, the exports are one level down.
+    exports = isObject(loaded.default) && 'default' in loaded.default ? loaded.default : loaded;
+    registry = await exports.default;
+  } catch (error) {
+    throw error instanceof RelwayError ? error : new Exit(2, `${name} could not be loaded: ${describeFailure(error)}`);
+  }
+  if (isObject(registry) && CORE in registry) {
+    return { registry: registry as unknown as Registry, core: registry[CORE] as Core, handler: exports.handler };
+  }
+  throw new Exit(2, `The default export of ${name} is ${show(registry)}. Write: export default createRegistry({ … }).`);
+}

@@ -1,0 +1,21 @@
+import { isObject } from '../base/record.js';
+import { openApiDocument } from '../http/openapi/document.js';
+import { SERVICE, Service } from '../http/service.js';
+import { loadConfig } from './config.js';
+import { writeAtomically } from './files.js';
+import { printJson, type Status, warn } from './output.js';
+import type { ReportOptions } from './routes.js';
+
+export async function openapi(
+  options: ReportOptions & { out?: string; title: string; apiVersion: string },
+): Promise<Status> {
+  const { registry, core, handler } = await loadConfig(options.config);
+  const service =
+    isObject(handler) && SERVICE in handler ? (handler[SERVICE] as Service) : new Service(registry, core, {});
+  const { document, omitted } = openApiDocument(service, { title: options.title, version: options.apiVersion });
+  for (const message of omitted) warn(message);
+  if (service.endpoints.size === 0) warn('No route is served. Give an entity type a storage handler or a controller.');
+  if (options.out === undefined) printJson(document);
+  else writeAtomically(options.out, `${JSON.stringify(document, null, 2)}\n`);
+  return 0;
+}

@@ -1,0 +1,50 @@
+import { locate, splitUrl } from '../routing/base-url.js';
+import { loadConfig } from './config.js';
+import { print, printable, printJson, printTable, type Status } from './output.js';
+
+export interface ReportOptions {
+  readonly config?: string;
+  readonly json?: boolean;
+}
+
+export async function routes({ config, json, type }: ReportOptions & { type?: string }): Promise<Status> {
+  const { registry } = await loadConfig(config);
+  const id = type === undefined ? undefined : registry.definition(type).id;
+  const listed = registry.routes().filter(({ entityType }) => id === undefined || entityType === id);
+  if (json) printJson(listed);
+  else if (listed.length === 0) print('There are no routes. Add an entity type with "relway generate entity NAME".');
+  else {
+    const rows = listed.map(({ name, methods, template, operation }) => [
+      name,
+      methods.join(',') || '-',
+      template,
+      operation,
+    ]);
+    printTable(rows, ['NAME', 'METHODS', 'TEMPLATE', 'OPERATION']);
+  }
+  return 0;
+}
+
+export async function match({ config, json }: ReportOptions, url: string): Promise<Status> {
+  const { registry, core } = await loadConfig(config);
+  const found = registry.match(url);
+  if (json) printJson(found ?? null);
+  else if (found) {
+    const { name, entityType, rel, template, methods, operation } = found.route;
+    const values = Object.entries(found.params).map(([key, value]) => [`{${key}}`, JSON.stringify(value)]);
+    printTable([
+      ...Object.entries({ route: name, type: entityType, rel, template, methods: methods.join(','), operation }),
+      ...values,
+    ]);
+  } else {
+    const { base } = core.router;
+    const outside =
+      base.origin + base.path
+        ? ` It is not under the baseUrl ${base.origin}${base.path}.`
+        : splitUrl(url).origin
+          ? ' The registry has no baseUrl, so pass the path alone.'
+          : ' A path starts with "/".';
+    print(`No route matches ${printable(url)}.${locate(url, base) ? '' : outside}`);
+  }
+  return found ? 0 : 1;
+}

@@ -1,0 +1,114 @@
+// JSON Schemas of what the API sends and takes.
+import type { Bag } from '../../base/record.js';
+import type { StoredField } from '../../entity/stored-field.js';
+import type { RuntimeType } from '../../registry/runtime-type.js';
+import { isFixed } from '../write/rights.js';
+
+export const ref = (name: string): Bag => ({ $ref: `#/components/schemas/${name}` });
+const listOf = (items: Bag): Bag => ({ type: 'array', items });
+const object = (properties: Bag, required: string[] = []): Bag => ({
+  type: 'object',
+  properties,
+  ...(required.length > 0 && { required }),
+});
+const [TEXT, FLAG] = [{ type: 'string' }, { type: 'boolean' }];
+
+const HAL_MEMBERS = { _links: ref('hal.Links'), _embedded: { type: 'object' }, _templates: ref('hal.Templates') };
+
+export const SHARED_SCHEMAS: Bag = {
+  'hal.Link': object({ href: TEXT, templated: FLAG, title: TEXT, type: TEXT, hreflang: TEXT, name: TEXT }, ['href']),
+  'hal.Links': {
+    description: 'Only the links that the user may follow.',
+    ...object({ self: ref('hal.Link'), curies: listOf(ref('hal.Link')) }),
+    additionalProperties: { oneOf: [ref('hal.Link'), listOf(ref('hal.Link'))] },
+  },
+  'hal.Templates': {
+    description: 'The HAL-FORMS actions that the user may take.',
+    type: 'object',
+    additionalProperties: object(
+      {
+        title: TEXT,
+        method: TEXT,
+        target: TEXT,
+        contentType: TEXT,
+        properties: listOf(object({ name: TEXT }, ['name'])),
+      },
+      ['method', 'target'],
+    ),
+  },
+  'hal.Resource': object(HAL_MEMBERS, ['_links']),
+  'http.Problem': object(
+    {
+      ...{ type: TEXT, title: TEXT, status: { type: 'integer' }, detail: TEXT },
+      errors: listOf(object({ pointer: TEXT, parameter: TEXT, detail: TEXT }, ['detail'])),
+    },
+    ['title', 'status', 'detail'],
+  ),
+};
+
+export function itemSchema({ kind, idType, choices }: Pick<StoredField, 'kind' | 'idType' | 'choices'>): Bag {
+  if (kind === 'json') return {};
+  const type = kind === 'text' || kind === 'datetime' ? 'string' : kind;
+  const format = kind === 'datetime' ? 'date-time' : idType === 'uuid' ? 'uuid' : undefined;
+  return { type, ...(format && { format }), ...(choices && { enum: choices.map(({ value }) => value) }) };
+}
+
+/** The rules of a validator that can state them as JSON Schema, which is an optional part of Standard Schema. */
+function rulesOf({ schema }: StoredField): Bag | undefined {
+  try {
+    const standard = schema?.['~standard'] as { jsonSchema?: { input(options: object): Bag } } | undefined;
+    const { $schema: _, ...rules } = standard?.jsonSchema?.input({ target: 'draft-2020-12' }) ?? {};
+    // Its references would point into this document.
+    return Object.keys(rules).length === 0 || JSON.stringify(rules).includes('"$ref"') ? undefined : rules;
+  } catch {
+    return undefined;
+  }
+}
+
+const HUGE_INTEGER = { type: 'string', pattern: '^-?[0-9]{16,}$', description: 'An integer beyond 2^53.' };
+
+function fieldSchema(field: StoredField, nullable: boolean, rules?: Bag): Bag {
+  const plain = itemSchema(field);
+  const item = field.kind === 'integer' && !field.choices ? { anyOf: [plain, HUGE_INTEGER] } : plain;
+  const shape = field.many ? listOf(item) : item;
+  const value = rules ? { allOf: [shape, rules] } : shape;
+  const description = field.target && `The id of ${field.many ? 'each' : 'one'} "${field.target}".`;
+  return { title: field.label, description, ...(nullable ? { anyOf: [value, { type: 'null' }] } : value) };
+}
+
+/** By name: the plain and the HAL form of an entity and of a page of them, and the bodies of writes. */
+export function typeSchemas(type: RuntimeType): Bag {
+  const { id, exposed, definition } = type;
+  const state = Object.fromEntries(
+    exposed.map((field) => [
+      field.name,
+      { ...fieldSchema(field, field.name !== definition.keys.id), readOnly: isFixed(type, field, true) || undefined },
+    ]),
+  );
+  const input = (isNew: boolean, strict: boolean) => {
+    const fields = exposed.filter((field) => !isFixed(type, field, isNew));
+    // A merge patch holds only a part of a JSON value, which need not keep the rules of the whole.
+    const rules = (field: StoredField) => (strict || field.kind !== 'json' ? rulesOf(field) : undefined);
+    const properties = Object.fromEntries(
+      fields.map((field) => [field.name, fieldSchema(field, !field.required, rules(field))]),
+    );
+    // On create, the path or the class may supply a required value.
+    return object(
+      properties,
+      strict && !isNew ? fields.filter(({ required }) => required).map(({ name }) => name) : [],
+    );
+  };
+  const description = `${definition.label}. A field that the user may not see is absent.`;
+  return {
+    [id]: { description, ...object({ ...state, _embedded: HAL_MEMBERS._embedded }), additionalProperties: false },
+    [`${id}.Hal`]: { description, ...object({ ...HAL_MEMBERS, ...state }, ['_links']), additionalProperties: false },
+    [`${id}.Page`]: object({ items: listOf(ref(id)) }, ['items']),
+    [`${id}.HalPage`]: object({ ...HAL_MEMBERS, _embedded: object({ item: listOf(ref(`${id}.Hal`)) }, ['item']) }, [
+      '_links',
+      '_embedded',
+    ]),
+    [`${id}.Create`]: input(true, true),
+    [`${id}.Replace`]: input(false, true),
+    [`${id}.Patch`]: input(false, false),
+  };
+}

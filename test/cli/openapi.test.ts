@@ -1,0 +1,58 @@
+import { resolve } from 'node:path';
+import { Validator } from '@seriousme/openapi-schema-validator';
+import Ajv from 'ajv/dist/2020.js';
+import addFormats from 'ajv-formats';
+import { expect, test } from 'vitest';
+import { configOf, createProject } from '../support/project.js';
+import { openSite } from '../support/site.js';
+
+test("an independent validator accepts the site's document, and real requests and responses fit it", async () => {
+  const { out } = await createProject().relway('openapi', '--config', resolve('examples/site/relway.config.ts'));
+  const validator = new Validator();
+  expect(await validator.validate(JSON.parse(out))).toEqual({ valid: true });
+  const { paths } = validator.resolveRefs();
+  const ajv = addFormats(new Ajv({ strict: false }));
+  const faults = (schema, value) => (ajv.validate(schema, value) ? [] : ajv.errors);
+  const { registry, call } = await openSite();
+
+  const seen = new Set();
+  async function exchange(method, url, options) {
+    const template = registry.match(url)?.route.template ?? '/';
+    const { requestBody, responses } = paths[template][method.toLowerCase()];
+    const { status, headers, body } = await call(`${method} ${url}`, options);
+    expect(Object.keys(responses)).toContain(String(status));
+    if (body) expect([url, faults(responses[status].content[headers['content-type']].schema, body)]).toEqual([url, []]);
+    if (requestBody)
+      expect(faults(requestBody.content['application/json'].schema, options.body).length > 0).toBe(status === 422);
+    seen.add(`${status}`).add(template);
+  }
+  const as = 'admin';
+  await exchange('PATCH', '/node/1', { as, body: { title: 'New', place: { lat: 1, lng: 2 } } });
+  await exchange('PATCH', '/node/1', { as, body: { title: 'x'.repeat(121) } });
+  await exchange('POST', '/term', { as, body: { name: 'New' } });
+  await exchange('PUT', '/term/4', { as, body: { name: 'Put' } });
+  await exchange('DELETE', '/term/4', { as });
+  await exchange('GET', '/node?embed=author,tags&sort=-title&limit=1', { as });
+  for (const template of Object.keys(paths).filter((path) => !path.endsWith('/stats'))) {
+    const url = template.replace('{bundle}', 'page').replace(/\{\w+\}/g, '1');
+    for (const accept of ['application/hal+json', 'application/prs.hal-forms+json', 'application/json']) {
+      for (const as of [undefined, 'admin']) await exchange('GET', url, { as, headers: { accept } });
+    }
+  }
+  expect([...seen]).toEqual(
+    expect.arrayContaining(['200', '201', '204', '403', '422', '/', '/node/{node}/revisions/{node_revision}']),
+  );
+  expect(out).not.toContain('passwordHash');
+  expect(faults(paths['/node/{node}'].get.responses[200].content['application/json'].schema, { title: 7 })).not.toEqual(
+    [],
+  );
+});
+
+test('a route that OpenAPI cannot express is named and left out', async () => {
+  const config = configOf({ a: "links: { canonical: '/a/{+a}', collection: '/a' }, handlers: { storage: {} }" });
+  const { out, err } = await createProject({ 'relway.config.ts': config }).relway('openapi');
+  expect([Object.keys(JSON.parse(out).paths), err]).toEqual([
+    ['/a'],
+    expect.stringContaining('entity.a.canonical is left out'),
+  ]);
+});

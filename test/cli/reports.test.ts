@@ -1,0 +1,125 @@
+import { describe, expect, test } from 'vitest';
+import { configOf, createProject, tsconfig } from '../support/project.js';
+
+const CONFIG = `\uFEFFimport { createRegistry, defineModule, EntityType, Field, Link, PluginProperty } from 'relway';
+@EntityType({ id: 'post', idType: 'integer' })
+@Link('canonical', '/posts/{post}')
+@PluginProperty({ key: 'tab', value: 1, moduleDependencies: ['tabs'] })
+class Post { @Field({ type: 'string' }) title = ''; }
+const book = defineModule({ id: 'book', alter: { entityTypes: ({ post }) => { post!.links.outline = '/posts/{post}/outline'; } } });
+console.log('noise');
+setInterval(() => {}, 1000);
+export default createRegistry({ entityTypes: [Post], modules: [book] });
+`.replaceAll('\n', '\r\n');
+
+test.each([
+  ['module', false],
+  ['module', true],
+  ['commonjs', false],
+  ['commonjs', true],
+])(
+  'it loads a %s config (legacy decorators: %s), keeps its noise out, and exits',
+  async (type, experimentalDecorators) => {
+    const { relway } = createProject({
+      'package.json': JSON.stringify({ type }),
+      'my app/tsconfig.json': tsconfig({ experimentalDecorators }),
+      'my app/mode.ts': `const spy = (...args: unknown[]) => console.log(args.length === 1 ? 'legacy' : 'standard');\n@spy export class A {}`,
+      'my app/config.ts': `${CONFIG}import './mode.js';`,
+    });
+    const { status, out, err } = await relway('routes', '--json', '--config', 'my app/config.ts');
+    expect([status, err]).toEqual([0, `${experimentalDecorators ? 'legacy' : 'standard'}\nnoise\n`]);
+    expect(JSON.parse(out)).toMatchObject([
+      { name: 'entity.post.canonical', pattern: '/posts/:post' },
+      { rel: 'outline' },
+    ]);
+  },
+);
+
+test('routes, match and inspect', async () => {
+  const { relway } = createProject({ 'relway.config.ts': CONFIG });
+  expect((await relway('routes', '--type', 'post')).out).toBe(
+    [
+      'NAME                   METHODS               TEMPLATE               OPERATION',
+      'entity.post.canonical  GET,PUT,PATCH,DELETE  /posts/{post}          view',
+      'entity.post.outline    GET                   /posts/{post}/outline  view\n',
+    ].join('\n'),
+  );
+  expect((await relway('match', '/posts/7/outline')).out).toMatch(/entity.post.outline[\s\S]*\{post\} +"7"/);
+  expect(await relway('match', '/posts/x', '--json')).toMatchObject({ status: 1, out: 'null\n' });
+  const { out } = await relway('inspect', 'post');
+  expect(out).toMatch(/outline +the alter hook of module "book"/);
+  expect(out).toMatch(/skipped\n +tab +@PluginProperty on class Post +needs the module tabs/);
+});
+
+test.each([
+  [['routes', '--type', 'pots'], CONFIG, 'Did you mean "post"?'],
+  [['rotes'], CONFIG, 'unknown command'],
+  [['match'], CONFIG, 'missing required argument'],
+  [['routes', '--config', 'gone.ts'], CONFIG, 'no file "gone.ts"'],
+  [['routes'], 'export default 7;', 'export default createRegistry'],
+  [['routes'], 'export default {', 'could not be loaded'],
+  [['routes'], '\nthrow new Error("no database");', 'no database (relway.config.ts:2)'],
+  [['check', '--against', 'package.json'], CONFIG, 'no format version'],
+])('%j is a wrong call, with a message and no stack trace (%#)', async (args, config, message) => {
+  const { status, out, err } = await createProject({ 'relway.config.ts': config }).relway(...args);
+  expect([status, out, err]).toEqual([2, '', expect.stringContaining(message)]);
+  expect(err).not.toMatch(/^\s+at /m);
+});
+
+describe('check', () => {
+  test('lists every declaration error', async () => {
+    const { relway } = createProject({
+      'relway.config.ts': configOf({ a: "links: { up: '/{' }", b: "idType: 'int'" }),
+    });
+    const { status, out } = await relway('check', '--json');
+    expect([status, JSON.parse(out).errors.map(({ code }) => code)]).toEqual([
+      1,
+      ['INVALID_DECLARATION', 'INVALID_TEMPLATE'],
+    ]);
+    expect((await relway('routes')).status).toBe(1);
+  });
+
+  test('warns of likely mistakes, and of nothing else', async () => {
+    const config = configOf({
+      a: "links: { canonical: '/a/{a}', 'add-form': '/a/add', alternate: '/a/{a}.json', 'edit-from': '/a/{a}/edit', up: '/u/{parnet}' }",
+      b: "links: Object.fromEntries(Array.from({ length: 60 }, (_, at) => ['tab' + at, '/b/{b}/' + at]))",
+      fine: "idType: 'integer', links: { canonical: '/f/{fine}', 'add-form': '/f/add', stats: { template: '/s/{day}{?q}', params: { day: null } } }",
+    });
+    const { relway } = createProject({ 'relway.config.ts': config });
+    const { status, out } = await relway('check');
+    expect([status, ...out.trim().split('\n')]).toEqual([
+      0,
+      expect.stringMatching(/ID_CAPTURED.*"a".*the id "add".*entity.a.add_form/),
+      expect.stringMatching(/ID_CAPTURED.*"a".*\.json"/),
+      expect.stringMatching(/REL_TYPO.*"edit-from".*"edit-form"/),
+      expect.stringMatching(/NO_SOURCE.*\{parnet\}/),
+      expect.stringMatching(/HEADER_BUDGET.*"b"/),
+      '5 warnings',
+    ]);
+    expect((await relway('check', '--strict')).status).toBe(1);
+  });
+
+  test('--against lists the URLs that were removed or moved, and no others', async () => {
+    const { relway, write } = createProject({
+      'relway.config.ts': configOf({
+        a: "links: { canonical: '/a/{a}', gone: '/a/{a}/gone', up: '/a/{a}/up', old: '/a/{a}/same', pair: '/p/{a}/{x}' }",
+        narrowed: '',
+        dropped: '',
+      }),
+    });
+    await relway('build', '--out', 'v1');
+    expect((await relway('check', '--against', 'v1/manifest.json')).status).toBe(0);
+    const a =
+      "links: { canonical: '/a/{id}', up: '/a/{a}/parent', renamed: '/a/{a}/same', pair: '/p/{x}/{a}', added: '/new' }";
+    write('relway.config.ts', configOf({ a, narrowed: "idType: 'integer'" }));
+    const { status, out } = await relway('check', '--against', 'v1/manifest.json');
+    expect([status, ...out.split('\n').filter((line) => /^(?:re)?moved/.test(line))]).toEqual([
+      1,
+      'removed entity.a.gone: /a/{a}/gone',
+      'moved entity.a.up: /a/{a}/up → /a/{a}/parent',
+      'moved entity.a.pair: /p/{a}/{x} → /p/{x}/{a}',
+      'moved entity.narrowed.canonical: /entity/narrowed/{narrowed} → /entity/narrowed/{narrowed} (narrowed: integer)',
+      'removed entity.dropped.canonical: /entity/dropped/{dropped}',
+    ]);
+  });
+});
