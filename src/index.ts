@@ -1,6 +1,5 @@
 export { type ErrorCode, RelwayError } from './base/error.js';
 export type { AccessHandler, AccessQuestion, FieldAccessQuestion } from './entity/access.js';
-export { defineEntityType, defineModule, EntityType } from './entity/declare.js';
 export { EntityTypeProperty, Handler, Link, StorageHandler } from './entity/decorators.js';
 export type { EntityTypeDefinition, EntityTypeDraft, EntityTypeOptions } from './entity/definition.js';
 export { Field, type FieldOptions } from './entity/field.js';
@@ -19,6 +18,7 @@ export type { WebLink } from './link/web-link.js';
 export type { PluginDecorator } from './plugin/metadata.js';
 export { type PluginProperties, PluginProperty } from './plugin/plugin-property.js';
 export { createRegistry } from './registry/create-registry.js';
+export { defineEntityType, defineModule, EntityType } from './registry/declare.js';
 export type { RegistryOptions } from './registry/options.js';
 export type { Registry } from './registry/registry.js';
 export type { KnownLinks, UrlOptions } from './registry/typed-url.js';

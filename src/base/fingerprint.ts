@@ -14,8 +14,8 @@ function spell(lane: number): string {
 export function fingerprint(text: string): string {
   let low = 0x243f6a88 ^ text.length;
   let high = 0x13198a2e;
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
+  for (let index = 0; index < text.length; index += 2) {
+    const code = text.charCodeAt(index) | (index + 1 < text.length ? text.charCodeAt(index + 1) << 16 : 0);
     low = Math.imul(low ^ code, 0x9e3779b1);
     low ^= low >>> 15;
     high = Math.imul(high ^ code, 0x85ebca77);

@@ -22,5 +22,7 @@ export function put<T>(record: Record<string, T>, key: string, value: T): void {
 
 /** Reads a property or a class's getter, but nothing that every object inherits. */
 export function read(object: object, key: string): unknown {
-  return key in Object.prototype ? own(object as Bag, key) : (object as Bag)[key];
+  const value = (object as Bag)[key];
+  const mayBeInherited = typeof value === 'function' || key === '__proto__';
+  return mayBeInherited && key in Object.prototype ? own(object as Bag, key) : value;
 }

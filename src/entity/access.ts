@@ -33,23 +33,30 @@ export interface AccessHandler<Entity = object, Account = unknown> {
 export type Voter = Partial<AccessHandler>;
 
 /** Any `false` denies; otherwise any `true` allows; otherwise `standing` holds. */
-function poll<Question extends FieldAccessQuestion | AccessQuestion>(
+function poll(
   voters: readonly Voter[],
   method: 'access' | 'fieldAccess',
-  question: Question,
+  question: AccessQuestion,
   standing: boolean,
 ): Awaitable<boolean> {
   let allowed = standing;
   for (let index = 0; index < voters.length; index++) {
-    const answer = (voters[index] as Voter)[method]?.(question as FieldAccessQuestion);
+    const voter = voters[index] as Voter;
+    const answer =
+      method === 'access' ? voter.access?.(question) : voter.fieldAccess?.(question as FieldAccessQuestion);
     if (answer === false) return false;
     if (answer === true) allowed = true;
-    else if (isPending(answer)) {
-      const rest = voters.slice(index + 1);
-      return answer.then((late) => late !== false && poll(rest, method, question, allowed || late === true));
-    }
+    else if (isPending(answer)) return pollLater(answer, voters.slice(index + 1), method, question, allowed);
   }
   return allowed;
+}
+
+async function pollLater(
+  pending: AccessAnswer,
+  ...[rest, method, question, standing]: Parameters<typeof poll>
+): Promise<boolean> {
+  const answer = await pending;
+  return answer !== false && poll(rest, method, question, standing || answer === true);
 }
 
 /** The access handler of one entity type together with the modules' hooks. */

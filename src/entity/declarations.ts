@@ -1,4 +1,3 @@
-import type { Problem } from '../base/error.js';
 import type { BuiltPlugin } from '../plugin/draft.js';
 import type { Instantiate, PluginManager } from '../plugin/manager.js';
 import type { PluginSource } from '../plugin/metadata.js';
@@ -22,27 +21,4 @@ export interface DeclarationSources {
   readonly entityTypes?: readonly PluginSource[];
   readonly modules?: readonly Module[];
   readonly instantiate?: Instantiate;
-}
-
-/** The code that reads decorators. */
-export interface DecoratorReader {
-  read(sources: DeclarationSources, problems: Problem[]): Declarations;
-  /** The entity type id of a class or of a `defineEntityType` result. */
-  typeIdOf(source: object): string | undefined;
-}
-
-// The registry does not import the reader: the decorators bring it along. So a bundle that uses a manifest and no
-// decorator goes without the reader and reflect-metadata, a third of its size. The global slot holds code, never
-// definitions, and serves a bundle whose only decorators come from another copy of relway.
-const SLOT = Symbol.for('relway.reader');
-const shared = globalThis as { [SLOT]?: DecoratorReader };
-let local: DecoratorReader | undefined;
-
-export function provideReader(reader: DecoratorReader): void {
-  local = reader;
-  shared[SLOT] ??= reader;
-}
-
-export function decoratorReader(): DecoratorReader | undefined {
-  return local ?? shared[SLOT];
 }

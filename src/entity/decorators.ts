@@ -5,7 +5,7 @@ import {
   type PropertyKey,
   type PropertyValue,
 } from '../plugin/plugin-property.js';
-import { EntityType } from './declare.js';
+import { ENTITY_TYPE } from './entity-type.js';
 import type { HandlerSource } from './handler.js';
 import { type LinkOptions, linkKey } from './link.js';
 
@@ -16,7 +16,7 @@ export function EntityTypeProperty<const Key extends PropertyKey, Value extends 
   return PluginProperty<Key, Value>({
     decorator: '@EntityTypeProperty',
     ...options,
-    allowedPluginClasses: [EntityType],
+    allowedPluginClasses: [ENTITY_TYPE],
   });
 }
 

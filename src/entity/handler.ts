@@ -27,8 +27,9 @@ function isReady(name: string, source: HandlerSource): boolean {
 
 /** The handlers of one entity type, each built once. */
 export class Handlers {
-  private readonly byName = new Map<string, object | undefined>();
-  private readonly bySource = new Map<HandlerSource, object>();
+  // Made on first use, as an app that takes links alone has none.
+  private byName: Map<string, object | undefined> | undefined;
+  private bySource: Map<HandlerSource, object> | undefined;
 
   constructor(
     private readonly definition: EntityTypeDefinition,
@@ -43,6 +44,7 @@ export class Handlers {
   }
 
   find<T extends object>(name: string): T | undefined {
+    this.byName ??= new Map();
     const known = this.byName.get(name);
     if (known !== undefined || this.byName.has(name)) return known as T;
     const source = this.source(name);
@@ -61,6 +63,7 @@ export class Handlers {
   }
 
   private build(source: HandlerSource): object {
+    this.bySource ??= new Map();
     let handler = this.bySource.get(source);
     if (!handler) {
       const Class = source as new (...args: unknown[]) => object;

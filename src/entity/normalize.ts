@@ -8,6 +8,10 @@ const emptyBag = (): Bag => Object.create(null);
 function normalizeLinks(links: Bag, previous: Bag | undefined, step: BuildStep): Bag {
   const result = emptyBag();
   for (const [written, value] of Object.entries(links)) {
+    if (value === own(previous, written)) {
+      result[written] ??= value;
+      continue;
+    }
     for (const item of [value].flat()) {
       const link = typeof item === 'string' ? Object.assign(emptyBag(), { template: item }) : item;
       if (!isPlainObject(link) || typeof link.template !== 'string') {

@@ -6,16 +6,13 @@ import type { PluginDefinition, PluginType } from '../plugin/plugin-type.js';
 import { locate } from '../plugin/provenance.js';
 import { checkFields } from './check-fields.js';
 import type { DeclarationSources, Declarations } from './declarations.js';
-import type { EntityTypeDefinition, EntityTypeOptions } from './definition.js';
+import type { EntityTypeDefinition } from './definition.js';
+import { ENTITY_TYPE } from './entity-type.js';
 import { FieldType, type FieldTypeOptions, type ValueKind } from './field-type.js';
 import { storedFields } from './stored-field.js';
 import { validateEntity } from './validate.js';
 
-export function readDeclarations(
-  EntityType: PluginType<EntityTypeOptions>,
-  sources: DeclarationSources,
-  problems: Problem[],
-): Declarations {
+export function readDeclarations(sources: DeclarationSources, problems: Problem[]): Declarations {
   const { instantiate } = sources;
   const modules = orderModules([sources.modules ?? []].flat(), problems);
   const builtFieldTypes = buildPlugins<PluginDefinition<FieldTypeOptions>>(
@@ -24,7 +21,7 @@ export function readDeclarations(
     problems,
   );
   const entityTypes = buildPlugins<EntityTypeDefinition>(
-    EntityType,
+    ENTITY_TYPE,
     { plugins: sources.entityTypes ?? [], modules },
     problems,
   );
@@ -37,7 +34,7 @@ export function readDeclarations(
   const fieldTypes = managePlugins(FieldType, instantiate, () => builtFieldTypes);
   const managers = new Map<string, unknown>([
     [FieldType.id, fieldTypes],
-    [EntityType.id, managePlugins(EntityType, instantiate, () => entityTypes)],
+    [ENTITY_TYPE.id, managePlugins(ENTITY_TYPE, instantiate, () => entityTypes)],
   ]);
   return {
     entityTypes,

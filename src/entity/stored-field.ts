@@ -51,7 +51,10 @@ export function storedFields(
       const field = { ...implied.get(name), ...own(definition.fields, name) } as FieldOptions;
       const idType = name === id ? definition.idType : field.target ? idTypeOf(field.target) : undefined;
       const kind = idType ? kindOfId(idType) : kindOf(field.type);
-      return [name, { ...field, name, label: field.label ?? humanize(name), kind, idType, choices: choicesOf(field) }];
+      const { type, required, many, readOnly, hidden, options, schema, target, rel, label = humanize(name) } = field;
+      // With every member in one order, the code that runs for each field of each entity sees a single shape.
+      const shape = { name, label, kind, idType, type, required, many, readOnly, hidden, options, schema, target, rel };
+      return [name, Object.assign(shape, field, { choices: choicesOf(field) })];
     }),
   );
 }

@@ -26,5 +26,6 @@ export function concreteHref({ href, templated }: WebLink): string | undefined {
 export function targetIn(links: readonly WebLink[], link: WebLink): string | undefined {
   const href = concreteHref(link);
   if (link.rel !== 'self') return href;
-  return links.some((other) => other.rel === 'canonical' && concreteHref(other) === href) ? undefined : href;
+  for (const other of links) if (other.rel === 'canonical' && concreteHref(other) === href) return undefined;
+  return href;
 }

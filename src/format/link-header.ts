@@ -1,3 +1,5 @@
+import { intern } from '../base/compact.js';
+import { isVouchedFor } from '../link/vouch.js';
 import type { WebLink } from '../link/web-link.js';
 import { encodeText, toWellFormed } from '../template/encode.js';
 import { asRel, asUri, targetIn } from './concrete.js';
@@ -23,9 +25,23 @@ function quoteOr(value: string, encoded: string): string {
   return /[^ -~]/.test(value) ? encoded : value.replace(/["\\]/g, '\\$&');
 }
 
+/** `>; rel="…"` by rel. An app has few rels, and the bound is for one that makes them up. */
+const tails = new Map<string, string>();
+
+function tailFor(rel: string): string {
+  let tail = tails.get(rel);
+  if (tail === undefined) {
+    if (tails.size >= 1024) tails.clear();
+    tail = intern(`>; rel="${asRel(rel)}"`);
+    tails.set(rel, tail);
+  }
+  return tail;
+}
+
+/** One link without its opening bracket. */
 function write(link: WebLink, href: string): string {
   const { title, type, hreflang } = link;
-  const text = `<${asUri(href)}>; rel="${asRel(link.rel)}"`;
+  const text = (isVouchedFor(link) ? href : asUri(href)) + tailFor(link.rel);
   if (title === undefined && type === undefined && hreflang === undefined) return text;
   return text + parameter('title', title) + parameter('type', type) + parameter('hreflang', hreflang);
 }
@@ -33,7 +49,9 @@ function write(link: WebLink, href: string): string {
 function trim(links: readonly WebLink[], maxBytes: number, onDrop: LinkHeaderOptions['onDrop']): string {
   const members = links.flatMap((link) => {
     const href = targetIn(links, link);
-    return href === undefined ? [] : { link, text: write(link, href), rank: ESSENTIAL.indexOf(link.rel.toLowerCase()) };
+    return href === undefined
+      ? []
+      : { link, text: `<${write(link, href)}`, rank: ESSENTIAL.indexOf(link.rel.toLowerCase()) };
   });
   const kept = new Set<object>();
   let room = maxBytes + ', '.length;
@@ -54,7 +72,7 @@ export function linkHeader(links: readonly WebLink[], options?: LinkHeaderOption
   let header = '';
   for (const link of links) {
     const href = targetIn(links, link);
-    if (href !== undefined) header = header === '' ? write(link, href) : `${header}, ${write(link, href)}`;
+    if (href !== undefined) header = (header === '' ? '<' : `${header}, <`) + write(link, href);
   }
   const maxBytes = options?.maxBytes ?? 2048;
   return header.length <= maxBytes ? header : trim(links, maxBytes, options?.onDrop);

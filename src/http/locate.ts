@@ -1,5 +1,6 @@
 import { chooseRoute } from '../routing/matcher.js';
-import type { RouteParams } from '../routing/route.js';
+import type { Route, RouteParams } from '../routing/route.js';
+import type { RouteEntry } from '../routing/table.js';
 import type { Endpoint } from './endpoint.js';
 import type { Incoming } from './protocol/message.js';
 import { type Place, placeOf } from './protocol/origin.js';
@@ -25,14 +26,19 @@ export function locateTarget({ core, endpoints, fixtures, options }: Service, re
   const match = found && chooseRoute(found, search);
   if (!found || !match) return undefined;
   const { entries } = found.leaf;
-  const isPlain = ({ query }: (typeof entries)[number]) => query.every(({ optional }) => optional);
-  const others = entries.length > 1 ? entries.filter((it) => it.route !== match.route && isPlain(it)) : [];
+  const routes = entries.length === 1 ? [match.route] : sharing(entries, match.route);
   const served: Endpoint[] = [];
-  for (const { route } of [match, ...others]) {
+  for (const route of routes) {
     const endpoint = endpoints.get(route);
     if (endpoint) served.push(endpoint);
   }
-  return served.length > 0 ? { place, endpoints: served, params: match.params } : undefined;
+  return served.length > 0 ? { place, fixture, endpoints: served, params: match.params } : undefined;
+}
+
+/** The best match, then the other routes of its path that need no particular query. */
+function sharing(entries: readonly RouteEntry[], best: Route): Route[] {
+  const others = entries.filter(({ route, query }) => route !== best && query.every(({ optional }) => optional));
+  return [best, ...others.map(({ route }) => route)];
 }
 
 /** The starts of all served paths: a whole path, or a prefix that ends in "/*". */

@@ -1,3 +1,4 @@
+import { intern } from '../base/compact.js';
 import { type ErrorCode, RelwayError, show } from '../base/error.js';
 import { own, read } from '../base/record.js';
 import { suggest } from '../base/suggest.js';
@@ -33,20 +34,33 @@ export interface Planning {
   report(code: ErrorCode, path: readonly string[], cause: string): void;
 }
 
+// A closure inside `choose` would make every call of it allocate.
+function override(
+  overrides: readonly LinkPlan[],
+  bundle: string | undefined,
+  variant: string | undefined,
+): LinkPlan | undefined {
+  return overrides.find(({ link }) => (link.variant ?? variant) === variant && (link.bundle ?? bundle) === bundle);
+}
+
 /** All the links of one entity type. */
 export class LinkSet {
   readonly slots: Slot[] = [];
   readonly references: ReferenceLink[] = [];
   readonly canonical: Slot | undefined;
+  /** The plans of `self` and of each slot, if they all have a fast path. */
+  quickPlans: readonly LinkPlan[] | undefined;
   /** By folded rel, and for speed by declared rel too. */
-  private readonly byRel = new Map<string, Slot>();
+  private readonly byRel: Record<string, Slot | undefined> = Object.create(null);
   private readonly catalog: Catalog;
+  private readonly bundleKey: string | undefined;
 
   constructor(
     readonly definition: EntityTypeDefinition,
     planning: Planning,
   ) {
     this.catalog = planning.catalog;
+    this.bundleKey = definition.keys.bundle && intern(definition.keys.bundle);
     const taken = new Map([
       ['self', 'relway, which derives it from "canonical"'],
       ['curies', 'HAL'],
@@ -81,11 +95,11 @@ export class LinkSet {
       const relation = planning.relations.resolve(rel);
       this.references.push({ field, rel, target, relation, attributes: attributesOf({ many, curie: relation.curie }) });
     }
-    this.canonical = this.byRel.get('canonical');
+    this.canonical = this.byRel.canonical;
   }
 
   find(rel: string): Slot | undefined {
-    return this.byRel.get(rel) ?? this.byRel.get(foldRel(String(rel)));
+    return this.byRel[rel] ?? this.byRel[foldRel(String(rel))];
   }
 
   *plans(): Generator<LinkPlan> {
@@ -93,20 +107,16 @@ export class LinkSet {
   }
 
   bundleOf(entity: object | undefined): string | undefined {
-    const { keys, bundleEntityType = '' } = this.definition;
-    if (!entity || !keys.bundle) return undefined;
-    const value = read(entity, keys.bundle);
+    if (entity === undefined || this.bundleKey === undefined) return undefined;
+    const value = read(entity, this.bundleKey);
     if (typeof value === 'string') return value;
+    const { bundleEntityType = '' } = this.definition;
     return value == null ? undefined : String(idOf(value, this.catalog.definition(bundleEntityType), this.catalog));
   }
 
   /** The link that applies. A variant's goes before a bundle's. */
   choose({ plain, overrides }: Slot, entity: object | undefined, variant: string | undefined): LinkPlan | undefined {
-    if (overrides === undefined) return plain;
-    const bundle = this.bundleOf(entity);
-    return (
-      overrides.find(({ link }) => (link.variant ?? variant) === variant && (link.bundle ?? bundle) === bundle) ?? plain
-    );
+    return overrides === undefined ? plain : (override(overrides, this.bundleOf(entity), variant) ?? plain);
   }
 
   unknown(rel: string): RelwayError {
@@ -128,10 +138,9 @@ export class LinkSet {
     const link = isOverride ? { ...base, ...declared, params: { ...base.params, ...declared.params } } : declared;
     const plan = planLink(this.definition, rel, link, relations.resolve(rel), catalog, table);
 
-    const slot = this.byRel.get(foldRel(rel)) ?? { rel, plain: undefined, overrides: undefined };
+    const slot = this.byRel[foldRel(rel)] ?? { rel, plain: undefined, overrides: undefined };
     if (!slot.plain && !slot.overrides) this.slots.push(slot);
-    for (const name of [rel, foldRel(rel), plan.relation.rel, plan.relation.curie?.rel ?? rel])
-      this.byRel.set(name, slot);
+    for (const name of [rel, foldRel(rel), plan.relation.rel, plan.relation.curie?.rel ?? rel]) this.byRel[name] = slot;
     const weight = ({ link }: LinkPlan) => (link.variant ? 2 : 0) + (link.bundle ? 1 : 0);
     if (isOverride) slot.overrides = [...(slot.overrides ?? []), plan].sort((a, b) => weight(b) - weight(a));
     else slot.plain = plan;

@@ -1,3 +1,4 @@
+import { snug } from '../base/compact.js';
 import { RelwayError } from '../base/error.js';
 import { type Bag, isObject, own, read } from '../base/record.js';
 import { foldRel } from '../entity/operation.js';
@@ -5,8 +6,8 @@ import type { Router } from '../routing/router.js';
 import type { Call } from './call.js';
 import { type FillContext, fill, Refusal } from './fill.js';
 import type { LinkSet, ReferenceLink } from './link-set.js';
-import type { LinkPlan } from './plan.js';
-import { quickPath } from './quick.js';
+import { concreteLink, type LinkPlan } from './plan.js';
+import { planQuickPath, quickLinks, quickPath } from './quick.js';
 import type { Catalog } from './source.js';
 import type { WebLink } from './web-link.js';
 
@@ -23,8 +24,14 @@ export class Linker implements FillContext {
       for (const plan of set.plans()) {
         if (plan.link.variant !== undefined) this.variants.add(plan.link.variant);
         // Any path may be an alias, or have one.
-        if (router.processors.length === 0) plan.quick = quickPath(plan, router.root, catalog);
+        if (router.processors.length === 0) plan.quick = planQuickPath(plan, router.root);
       }
+      // An override for a variant does not count, as a call with a variant goes the general way.
+      const isQuick = set.slots.every(
+        ({ plain, overrides = [] }) => plain?.quick && overrides.every(({ link }) => link.variant),
+      );
+      if (isQuick && set.canonical)
+        set.quickPlans = snug([set.canonical, ...set.slots].map(({ plain }) => plain as LinkPlan));
     }
   }
 
@@ -41,10 +48,17 @@ export class Linker implements FillContext {
     if (slot === undefined) return this.derivedUrl(set, entity, rel, call);
     const plan = set.choose(slot, entity, slot === set.canonical ? undefined : call.variant);
     if (plan === undefined) throw set.unknown(rel);
-    return this.demand(plan, entity, call);
+    return this.quick(plan, entity, call) ?? this.demand(plan, entity, call);
   }
 
-  /** `self` and the declared links. `plans` receives the plan behind each. */
+  /** `self` and the declared links, if each has a fast path for this entity. The plans are `set.quickPlans`. */
+  quickLinks({ quickPlans }: LinkSet, entity: object | undefined, call: Call): WebLink[] | undefined {
+    if (quickPlans === undefined || entity === undefined || call.params !== undefined || call.variant !== undefined)
+      return undefined;
+    return quickLinks(quickPlans, entity, call.prefix, this.catalog);
+  }
+
+  /** `self` and the declared links, the general way. `plans` receives the plan behind each. */
   declared(set: LinkSet, entity: object | undefined, call: Call, plans?: LinkPlan[]): WebLink[] {
     const links: WebLink[] = [];
     const { canonical: slot } = set;
@@ -84,9 +98,10 @@ export class Linker implements FillContext {
 
   /** The declared links and those of reference fields. */
   links(set: LinkSet, entity: object | undefined, call: Call): WebLink[] {
-    const links = this.declared(set, entity, call);
-    for (const reference of entity ? set.references : []) {
-      for (const value of [read(entity as object, reference.field)].flat()) {
+    const links = this.quickLinks(set, entity, call) ?? this.declared(set, entity, call);
+    if (entity === undefined || set.references.length === 0) return links;
+    for (const reference of set.references) {
+      for (const value of [read(entity, reference.field)].flat()) {
         const link = value == null ? undefined : this.referenceLink(reference, value, call);
         if (link) links.push(link);
       }
@@ -110,9 +125,9 @@ export class Linker implements FillContext {
 
   private quick(plan: LinkPlan, entity: object | undefined, { params, prefix }: Call): string | undefined {
     if (plan.quick === undefined || entity === undefined) return undefined;
-    if (params !== undefined && plan.placeholders.some(({ name }) => own(params, name) !== undefined)) return undefined;
-    const path = plan.quick(entity);
-    return path === undefined || prefix === '' ? path : prefix + path;
+    if (params !== undefined && setsAny(params, plan)) return undefined;
+    const path = quickPath(plan.quick, entity, this.catalog);
+    return path === undefined || prefix.length === 0 ? path : prefix + path;
   }
 
   private demand(plan: LinkPlan, entity: object | undefined, call: Call): string {
@@ -131,7 +146,7 @@ export class Linker implements FillContext {
       href = prefixed(plan, filled.href, call);
       if (filled.templated) return { rel: relation.rel, href, templated: true, ...attributes };
     }
-    return attributes === undefined ? { rel: relation.rel, href } : { rel: relation.rel, href, ...attributes };
+    return concreteLink(plan, href);
   }
 
   /** The rels that are not declared as links: `self`, `shortlink` and those of reference fields. */
@@ -153,6 +168,10 @@ export class Linker implements FillContext {
     if (!plan) throw (this.sets.get(reference.target) as LinkSet).unknown('canonical');
     return this.demand(plan, target, call);
   }
+}
+
+function setsAny(params: Readonly<Bag>, { placeholders }: LinkPlan): boolean {
+  return placeholders.some(({ name }) => own(params, name) !== undefined);
 }
 
 function prefixed({ external }: LinkPlan, href: string, { prefix }: Call): string {

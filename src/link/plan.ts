@@ -1,3 +1,4 @@
+import { snug } from '../base/compact.js';
 import type { EntityTypeDefinition } from '../entity/definition.js';
 import { isExternal, isRouted, type LinkDefinition } from '../entity/link.js';
 import { foldRel, isTypeOperation, type Operation, operationOf } from '../entity/operation.js';
@@ -5,8 +6,10 @@ import { routeName } from '../routing/route.js';
 import { splitAtPathEnd } from '../routing/shape.js';
 import type { RouteEntry, RouteTable } from '../routing/table.js';
 import { type Part, parseParts, variableNames } from '../template/parse.js';
+import type { QuickPlan } from './quick.js';
 import type { Relation } from './relations.js';
 import { type Catalog, type Source, sourceOf } from './source.js';
+import { vouchFor } from './vouch.js';
 import type { WebLink } from './web-link.js';
 
 export interface Placeholder extends Source {
@@ -32,12 +35,14 @@ export interface LinkPlan {
   readonly relation: Relation;
   /** The members of its web link besides `rel` and `href`, if any. */
   readonly attributes: Partial<WebLink> | undefined;
+  /** Whether those are more than its relation's CURIE. */
+  readonly hasOwnAttributes: boolean;
   /** The placeholders that must be given for the link to make sense without an entity. */
   readonly needs: readonly string[];
   /** It acts on a past revision, so it is not offered for the current one. */
   readonly pastRevision: Placeholder | undefined;
-  /** Gives the path in the common case, and `undefined` where the general way must decide. */
-  quick: ((entity: object) => string | undefined) | undefined;
+  /** Set once all routes are known, if the link has a fast path. */
+  quick: QuickPlan | undefined;
 }
 
 function placeholdersOf(path: Part[], rest: Part[], source: (name: string) => Source): Placeholder[] {
@@ -71,6 +76,14 @@ export function attributesOf(source: Partial<WebLink>): Partial<WebLink> | undef
   return set.length > 0 ? Object.fromEntries(set) : undefined;
 }
 
+export function concreteLink(
+  { relation: { rel, curie }, attributes, hasOwnAttributes }: LinkPlan,
+  href: string,
+): WebLink {
+  if (hasOwnAttributes) return vouchFor({ rel, href, ...attributes });
+  return vouchFor(curie === undefined ? { rel, href } : { rel, href, curie });
+}
+
 /** Throws for a template that is invalid, cannot be routed or clashes with another. */
 export function planLink(
   definition: EntityTypeDefinition,
@@ -92,8 +105,8 @@ export function planLink(
     template,
     operation,
     constraints: Object.fromEntries(constrained.map(({ name, idType }) => [name, idType as 'integer' | 'uuid'])),
-    ...(variant !== undefined && { variant }),
-    ...(bundle !== undefined && { bundle }),
+    variant,
+    bundle,
   };
 
   // A list's or a form's placeholders, such as a parent or a bundle, are for the client to choose.
@@ -107,15 +120,16 @@ export function planLink(
     definition,
     rel,
     link,
-    path,
-    rest,
-    placeholders,
+    path: snug(path),
+    rest: snug(rest),
+    placeholders: snug(placeholders),
     external: isExternal(link),
     operation,
     entry: isRouted(link) ? table.add(route, path, rest) : undefined,
     relation,
     attributes: attributesOf({ ...link, curie: relation.curie }),
-    needs: placeholders.filter(ofEntity).map(({ name }) => name),
+    hasOwnAttributes: attributesOf({ ...link, curie: undefined }) !== undefined,
+    needs: snug(placeholders.filter(ofEntity).map(({ name }) => name)),
     pastRevision: actsOnRevision ? placeholders.find(({ role }) => role === 'revision') : undefined,
     quick: undefined,
   };

@@ -1,12 +1,16 @@
+// The fast path, for a route whose placeholders are whole segments. Another route can only capture such a URL by
+// branching off at a placeholder, so looking at the siblings there stands in for matching the URL back.
+import { intern } from '../base/compact.js';
 import type { Bag } from '../base/record.js';
 import type { IdType } from '../entity/definition.js';
-import { fitsIdType } from '../entity/id.js';
+import { fitsIdType, isIntegerText } from '../entity/id.js';
 import { isUsableSegment } from '../routing/segment.js';
 import type { Leaf } from '../routing/table.js';
 import type { TreeNode } from '../routing/tree.js';
-import { encodeText, isUnreserved, isWellFormed } from '../template/encode.js';
-import type { LinkPlan, Placeholder } from './plan.js';
+import { tryEncodeText } from '../template/encode.js';
+import { concreteLink, type LinkPlan, type Placeholder } from './plan.js';
 import { type Catalog, valueFrom } from './source.js';
+import type { WebLink } from './web-link.js';
 
 /** A placeholder that is a whole segment, with the text after it. */
 interface Step {
@@ -14,63 +18,107 @@ interface Step {
   /** A property that is safe to read directly. */
   readonly key: string | undefined;
   readonly idType: IdType | undefined;
+  readonly takesAnyInteger: boolean;
   /** The literal segments of other routes that could take this place. */
   readonly rivals: ReadonlyMap<string, unknown> | undefined;
   readonly after: string;
+  readonly next: Step | undefined;
+}
+
+export interface QuickPlan {
+  readonly head: string;
+  readonly first: Step | undefined;
+  /** Its one placeholder is the id, and has no rivals. All such links of an entity share that segment. */
+  readonly takesIdAlone: boolean;
+}
+
+function checkedSegment(step: Step, given: unknown, entity: object, catalog: Catalog): string | undefined {
+  const value = typeof given === 'string' ? given : valueFrom(step.placeholder, entity, catalog);
+  const text = Number.isSafeInteger(value) ? `${value}` : value;
+  if (typeof text !== 'string' || !isUsableSegment(text) || step.rivals?.has(text)) return undefined;
+  if (step.idType === undefined) return tryEncodeText(text);
+  return fitsIdType(text, step.idType) ? text : undefined;
 }
 
 function segmentFor(step: Step, entity: object, catalog: Catalog): string | undefined {
-  let value = step.key === undefined ? undefined : (entity as Bag)[step.key];
-  if (typeof value !== 'number' && typeof value !== 'string') value = valueFrom(step.placeholder, entity, catalog);
-  if (typeof value === 'number') {
-    if (!Number.isSafeInteger(value) || step.idType === 'uuid') return undefined;
-    const digits = `${value}`;
-    return step.rivals?.has(digits) ? undefined : digits;
-  }
-  if (typeof value !== 'string' || !isUsableSegment(value) || step.rivals?.has(value)) return undefined;
-  if (step.idType !== undefined) return fitsIdType(value, step.idType) ? value : undefined;
-  if (isUnreserved(value)) return value;
-  return isWellFormed(value) ? encodeText(value) : undefined;
+  const value = step.key === undefined ? undefined : (entity as Bag)[step.key];
+  const isFree = typeof value === 'number' && step.takesAnyInteger && Number.isSafeInteger(value);
+  return isFree ? `${value}` : checkedSegment(step, value, entity, catalog);
 }
 
-/**
- * The fast path, for a route whose placeholders are whole segments. Another route can only capture such a URL by
- * branching off at a placeholder, so looking at the siblings there stands in for matching the URL back.
- */
-export function quickPath(plan: LinkPlan, root: TreeNode<Leaf>, catalog: Catalog): LinkPlan['quick'] {
-  const { entry, path, rest, placeholders } = plan;
+/** Gives `undefined` where the general way must decide. */
+export function quickPath({ head, first }: QuickPlan, entity: object, catalog: Catalog): string | undefined {
+  let path = head;
+  for (let step = first; step !== undefined; step = step.next) {
+    const segment = segmentFor(step, entity, catalog);
+    if (segment === undefined) return undefined;
+    path = path + segment + step.after;
+  }
+  return path;
+}
+
+/** The links of `plans`, of which the first is canonical and stands for `self`, unless one needs the general way. */
+export function quickLinks(
+  plans: readonly LinkPlan[],
+  entity: object,
+  prefix: string,
+  catalog: Catalog,
+): WebLink[] | undefined {
+  const links: WebLink[] = new Array(plans.length);
+  let id: string | undefined;
+  let self = '';
+  for (let at = 0; at < plans.length; at++) {
+    const plan = plans[at] as LinkPlan;
+    let href = self;
+    if (at === 0 || plan !== plans[0]) {
+      const quick = plan.quick as QuickPlan;
+      const step = quick.takesIdAlone ? (quick.first as Step) : undefined;
+      if (step !== undefined) id ??= segmentFor(step, entity, catalog);
+      const path =
+        step !== undefined && id !== undefined ? quick.head + id + step.after : quickPath(quick, entity, catalog);
+      if (path === undefined) return undefined;
+      href = prefix.length === 0 ? path : prefix + path;
+    }
+    if (at === 0) self = href;
+    links[at] = at === 0 ? { rel: 'self', href } : concreteLink(plan, href);
+  }
+  return links;
+}
+
+export function planQuickPath(
+  { entry, path, rest, placeholders }: LinkPlan,
+  root: TreeNode<Leaf>,
+): QuickPlan | undefined {
   const plain = path.every((part) => typeof part === 'string' || (part.operator === '' && !part.variables[0]?.explode));
   if (!entry || !plain || rest.length > 0) return undefined;
 
-  const steps: Step[] = [];
+  const parents: TreeNode<Leaf>[] = [];
   let node = root;
   for (const segment of entry.segments) {
     const child = node.child(segment);
     if (typeof segment !== 'string') {
       if (segment.regexp || node.edges?.[0]?.node !== child) return undefined;
-      const placeholder = placeholders[steps.length] as Placeholder;
-      const { key, idType } = placeholder;
-      const contested = [...(node.literals?.keys() ?? [])].some((text) => fitsIdType(text, idType));
-      steps.push({
-        placeholder,
-        key: key === undefined || key in Object.prototype ? undefined : key,
-        idType,
-        rivals: contested ? node.literals : undefined,
-        after: (path[steps.length * 2 + 2] as string | undefined) ?? '',
-      });
+      parents.push(node);
     }
     node = child;
   }
-
-  const head = path[0] as string;
-  return (entity) => {
-    let result = head;
-    for (let index = 0; index < steps.length; index++) {
-      const step = steps[index] as Step;
-      const segment = segmentFor(step, entity, catalog);
-      if (segment === undefined) return undefined;
-      result += segment + step.after;
-    }
-    return result;
+  const first = parents.reduceRight<Step | undefined>((next, { literals }, at) => {
+    const placeholder = placeholders[at] as Placeholder;
+    const { key, idType } = placeholder;
+    const texts = [...(literals?.keys() ?? [])];
+    return {
+      placeholder,
+      key: key === undefined || key in Object.prototype ? undefined : intern(key),
+      idType: idType && (intern(idType) as IdType),
+      takesAnyInteger: idType !== 'uuid' && !texts.some(isIntegerText),
+      rivals: texts.some((text) => fitsIdType(text, idType)) ? literals : undefined,
+      after: intern((path[at * 2 + 2] as string | undefined) ?? ''),
+      next,
+    };
+  }, undefined);
+  return {
+    head: intern(path[0] as string),
+    first,
+    takesIdAlone: first?.placeholder.role === 'id' && !first.next && !first.rivals,
   };
 }

@@ -5,12 +5,13 @@ import { type Bag, isPlainObject, own, put } from '../base/record.js';
 export type IsForeign = (path: readonly string[]) => boolean;
 
 function clone(root: unknown, isForeign: IsForeign, path: string[], frozen: boolean): unknown {
+  if (typeof root !== 'object') return root;
   const enclosing = new Map<object, Bag>();
   const visit = (value: unknown): unknown => {
     if (!(Array.isArray(value) || isPlainObject(value)) || isForeign(path)) return value;
     if (enclosing.has(value)) return enclosing.get(value);
     // Drafts have no prototype, so no key that a hook writes or reads can reach one.
-    const result: Bag = Array.isArray(value) ? [] : frozen ? {} : Object.create(null);
+    const result: Bag = Array.isArray(value) ? new Array(value.length) : frozen ? {} : Object.create(null);
     enclosing.set(value, result);
     for (const [key, item] of Object.entries(value)) {
       path.push(key);

@@ -58,9 +58,14 @@ export class Draft implements BuildStep {
 
   /** Takes `next` as the new state, and credits `origin` with each difference. */
   accept(next: Bag, origin: Origin): void {
+    this.adopt(draftCopy(next, this.isForeign), origin);
+  }
+
+  /** Like `accept`, for a state that holds none of the user's objects. It may share parts with the present one. */
+  private adopt(next: Bag, origin: Origin): void {
     const previous = this.data;
     this.author = origin;
-    this.data = draftCopy(next, this.isForeign);
+    this.data = next;
     if ((this.data.id ?? this.id) !== this.id) this.fail('"id" cannot be changed. Declare another plugin.');
     this.data.id = this.id;
     this.rules.normalize?.(this.data, this, previous);
@@ -78,11 +83,12 @@ export class Draft implements BuildStep {
     } else if (!moduleDependencies && !write && this.repeats(path, origin)) {
       this.fail(`${name} is set twice. Remove one.`);
     } else if (this.requires(path, moduleDependencies)) {
-      const next = this.copy();
       try {
-        if (write) write(next);
-        else this.writeAt(next, path, value);
-        this.accept(next, origin);
+        if (write) {
+          const next = this.copy();
+          write(next);
+          this.accept(next, origin);
+        } else this.adopt(this.withValue(path, draftCopy(value, this.isForeign, path)), origin);
       } catch (error) {
         this.fail(`${name} cannot be set: ${messageOf(error)}`);
       }
@@ -104,19 +110,23 @@ export class Draft implements BuildStep {
     return this.written.has(id) || !this.written.add(id);
   }
 
-  private writeAt(root: Bag, path: readonly string[], value: unknown): void {
+  /** Copies only the objects along the path, so that each of many decorators costs the same. */
+  private withValue(path: readonly string[], value: unknown): Bag {
+    const root: Bag = Object.assign(Object.create(null), this.data);
     let holder = root;
     for (const [depth, key] of path.slice(0, -1).entries()) {
       const above = path.slice(0, depth + 1);
-      if (holder[key] === undefined) holder[key] = Object.create(null);
-      else if (!isPlainObject(holder[key]) || this.isForeign(above)) {
+      if (holder[key] !== undefined && (!isPlainObject(holder[key]) || this.isForeign(above))) {
         throw new Error(
           `"${above.join('.')}" is ${show(holder[key])}, not an object of the definition. Use another key.`,
         );
       }
+      holder[key] = Object.assign(Object.create(null), holder[key]);
       holder = holder[key] as Bag;
     }
-    holder[path.at(-1) as string] = value;
+    if (value === undefined) delete holder[path.at(-1) as string];
+    else holder[path.at(-1) as string] = value;
+    return root;
   }
 
   private fail(cause: string): void {

@@ -1,4 +1,4 @@
-import { type Awaitable, after, all, isPending } from '../base/awaitable.js';
+import { type Awaitable, after, all } from '../base/awaitable.js';
 import { isObject, own, read } from '../base/record.js';
 import type { Call } from '../link/call.js';
 import type { LinkPlan } from '../link/plan.js';
@@ -64,8 +64,20 @@ function mayFollow(
   const ofType = plan.needs.length === 0 && plan.entry !== undefined;
   const bundle = ofType || operation === 'create' ? bundleOfLink(type, plan, entity, call) : undefined;
   const allowed = gate.may(type, operation, ofType ? undefined : entity, bundle);
-  if (plan.entry || plan.external || plan.link.operation) return allowed;
-  return after(allowed, (yes) => yes && mayReach(viewer, type, entity, link.href));
+  return plan.entry || plan.external || plan.link.operation
+    ? allowed
+    : alsoReaches(allowed, viewer, type, entity, link);
+}
+
+/** Apart from `mayFollow`, which would else allocate this closure's variables on every call. */
+function alsoReaches(
+  allowed: Awaitable<boolean>,
+  viewer: Viewer,
+  type: RuntimeType,
+  entity: object | undefined,
+  { href }: WebLink,
+): Awaitable<boolean> {
+  return after(allowed, (yes) => yes && mayReach(viewer, type, entity, href));
 }
 
 /** The URL of one of a type's links, if it has one and the viewer may follow it. */
@@ -114,24 +126,52 @@ function referenceLinks(viewer: Viewer, type: RuntimeType, entity: object): Awai
   );
 }
 
-/** The links that the viewer may follow. It stays synchronous as long as the access handlers do. */
-export function allowedLinks(viewer: Viewer, type: RuntimeType, entity: object | undefined): Awaitable<WebLink[]> {
-  const plans: LinkPlan[] = [];
-  const links = viewer.core.linker.declared(type.links, entity, viewer.call, plans);
-  const kept: WebLink[] = [];
-  let allowed: Awaitable<WebLink[]> = kept;
-  for (let index = 0; index < links.length; index++) {
-    const decide = (at: number) => mayFollow(viewer, type, entity, plans[at] as LinkPlan, links[at] as WebLink);
-    const answer = decide(index);
-    if (answer === true) kept.push(links[index] as WebLink);
-    else if (isPending(answer)) {
-      const rest = links.slice(index);
-      // Inside an async function, a handler that throws cannot leave an earlier rejection unhandled.
-      const answers = rest.map(async (_, offset) => (offset === 0 ? answer : decide(index + offset)));
-      allowed = Promise.all(answers).then((settled) => [...kept, ...rest.filter((_, offset) => settled[offset])]);
-      break;
+/** Adds to `kept` those of `links` that are allowed. The answer for the first is `pending`. */
+async function decideRest(
+  viewer: Viewer,
+  type: RuntimeType,
+  entity: object | undefined,
+  kept: WebLink[],
+  links: WebLink[],
+  plans: LinkPlan[],
+  pending: PromiseLike<boolean>,
+): Promise<WebLink[]> {
+  // Inside an async function, a handler that throws cannot leave an earlier rejection unhandled.
+  const answers = await Promise.all(
+    links.map(async (link, at) => (at === 0 ? pending : mayFollow(viewer, type, entity, plans[at] as LinkPlan, link))),
+  );
+  return [...kept, ...links.filter((_, at) => answers[at])];
+}
+
+function declaredLinks(viewer: Viewer, type: RuntimeType, entity: object | undefined): Awaitable<WebLink[]> {
+  const { linker } = viewer.core;
+  const quick = linker.quickLinks(type.links, entity, viewer.call);
+  const plans = quick ? (type.links.quickPlans as LinkPlan[]) : [];
+  const links = quick ?? linker.declared(type.links, entity, viewer.call, plans);
+  let kept = 0;
+  let answer: Awaitable<boolean> = false;
+  for (let at = 0; at < links.length; at++) {
+    const plan = plans[at] as LinkPlan;
+    // `self` and `canonical` follow each other, and share a plan.
+    if (at === 0 || plan !== plans[at - 1]) answer = mayFollow(viewer, type, entity, plan, links[at] as WebLink);
+    if (answer === true) links[kept++] = links[at] as WebLink;
+    else if (answer !== false) {
+      return decideRest(viewer, type, entity, links.slice(0, kept), links.slice(at), plans.slice(at), answer);
     }
   }
-  if (!entity || type.links.references.length === 0) return allowed;
-  return after(all([allowed, ...referenceLinks(viewer, type, entity)]), (lists) => lists.flat());
+  if (kept < links.length) links.length = kept;
+  return links;
+}
+
+function withReferences(viewer: Viewer, type: RuntimeType, entity: object): Awaitable<WebLink[]> {
+  return after(all([declaredLinks(viewer, type, entity), ...referenceLinks(viewer, type, entity)]), (lists) =>
+    lists.flat(),
+  );
+}
+
+/** The links that the viewer may follow. It stays synchronous as long as the access handlers do. */
+export function allowedLinks(viewer: Viewer, type: RuntimeType, entity: object | undefined): Awaitable<WebLink[]> {
+  return entity && type.links.references.length > 0
+    ? withReferences(viewer, type, entity)
+    : declaredLinks(viewer, type, entity);
 }

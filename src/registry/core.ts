@@ -2,7 +2,7 @@ import { type Problem, RelwayError, show, throwIfAny } from '../base/error.js';
 import { isObject } from '../base/record.js';
 import { suggest } from '../base/suggest.js';
 import type { Voter } from '../entity/access.js';
-import { type Declarations, decoratorReader } from '../entity/declarations.js';
+import type { Declarations } from '../entity/declarations.js';
 import type { EntityTypeDefinition } from '../entity/definition.js';
 import { Handlers } from '../entity/handler.js';
 import { linkKey } from '../entity/link.js';
@@ -22,6 +22,7 @@ import { parseBaseUrl } from '../routing/base-url.js';
 import type { Route } from '../routing/route.js';
 import { Router } from '../routing/router.js';
 import { RouteTable } from '../routing/table.js';
+import { fullKit } from './full-kit.js';
 import type { RegistryOptions } from './options.js';
 import { RuntimeType, type TypeEnvironment } from './runtime-type.js';
 
@@ -106,7 +107,7 @@ export class Core implements Catalog {
     const known = typeof subject === 'string' ? this.types.get(subject) : this.typeOfEntity(subject);
     if (known) return known;
     const declared = (source: unknown) =>
-      typeof source === 'function' || isObject(source) ? decoratorReader()?.typeIdOf(source) : undefined;
+      typeof source === 'function' || isObject(source) ? fullKit()?.typeIdOf(source) : undefined;
     const id =
       typeof subject === 'string' ? subject : (declared(subject) ?? declared((subject as object | null)?.constructor));
     const type = this.types.get(id as string);
@@ -130,7 +131,7 @@ export class Core implements Catalog {
     if (typeof Class !== 'function') return null;
     let type = this.byClass.get(Class);
     if (type === undefined) {
-      type = this.types.get(decoratorReader()?.typeIdOf(Class) as string) ?? null;
+      type = this.types.get(fullKit()?.typeIdOf(Class) as string) ?? null;
       this.byClass.set(Class, type);
     }
     return type;

@@ -1,21 +1,18 @@
 import { type Problem, RelwayError, show } from '../base/error.js';
-import { type Declarations, decoratorReader } from '../entity/declarations.js';
+import type { Declarations } from '../entity/declarations.js';
 import type { LinksOptions } from '../link/call.js';
-import type { LinkPlan } from '../link/plan.js';
 import { withSuffix } from '../link/suffix.js';
-import { allowedLinks } from './allowed-links.js';
 import { CORE, Core } from './core.js';
-import { Gate } from './gate.js';
+import { fullKit } from './full-kit.js';
 import { bareDeclarations, openManifest } from './manifest.js';
 import { REGISTRY_OPTIONS, type RegistryOptions, refuseUnknownOptions } from './options.js';
 import type { Registry } from './registry.js';
-import { resolveRoute } from './resolve.js';
 import type { Subject, UrlOptions } from './typed-url.js';
 
 function fromDecorators(options: RegistryOptions, problems: Problem[]): Declarations {
-  const reader = decoratorReader();
-  if (reader) return reader.read(options, problems);
-  // No reader means that the whole program has not declared anything.
+  const kit = fullKit();
+  if (kit) return kit.read(options, problems);
+  // No kit means that the whole program has not declared anything.
   for (const source of [options.entityTypes ?? [], options.modules ?? []].flat()) {
     problems.push({
       code: 'INVALID_DECLARATION',
@@ -35,6 +32,7 @@ export function createRegistry(options: RegistryOptions = {}): Registry {
       ? openManifest(options, (settings, declarations) => new Core(settings, declarations, problems, registry))
       : new Core(options, fromDecorators(options, problems), problems, registry);
   const { linker, router } = core;
+  const kit = 'manifest' in options ? undefined : fullKit();
   const definitions = Object.freeze([...core.types.values()].map(({ definition }) => definition));
 
   const methods = {
@@ -56,17 +54,24 @@ export function createRegistry(options: RegistryOptions = {}): Registry {
       const entity = options?.entity ?? (own && (subject as object));
       return linker.links((own ?? core.type(subject)).links, entity, core.call(options));
     },
-    async allowedLinks(subject: Subject, account: unknown, options?: LinksOptions) {
-      const own = core.typeOfEntity(subject);
-      const viewer = { core, gate: new Gate(account), call: core.call(options) };
-      return allowedLinks(viewer, own ?? core.type(subject), options?.entity ?? (own && (subject as object)));
+    allowedLinks(subject: Subject, account: unknown, options?: LinksOptions) {
+      // An async function would cost as much again as the access checks.
+      try {
+        const own = core.typeOfEntity(subject);
+        const type = own ?? core.type(subject);
+        const entity = options?.entity ?? (own && (subject as object));
+        // A manifest holds no handlers, and what no handler allows is denied.
+        return Promise.resolve(kit ? kit.allowedLinks(core, type, entity, account, core.call(options)) : []);
+      } catch (error) {
+        return Promise.reject(error);
+      }
     },
     routes: () => router.routes,
     match: (url: string | URL) => router.match(url),
     async resolve(url: string | URL) {
       const match = router.match(url);
-      const found = match && (await resolveRoute(core, core.plans.get(match.route) as LinkPlan, match.params));
-      return found && { ...match, entities: found.entities };
+      if (match && !kit) core.type(match.route.entityType).handlers.require('storage');
+      return match && kit?.resolve(core, match);
     },
     async validate(subject: Subject, entity = core.typeOfEntity(subject) && (subject as object)) {
       const { id, fields } = core.type(subject);

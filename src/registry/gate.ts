@@ -8,6 +8,8 @@ interface Verdict {
   readonly type: RuntimeType;
   readonly operation: Operation;
   readonly bundle: string | undefined;
+  /** As the question had it. */
+  readonly askedBundle: string | undefined;
   readonly allowed: Awaitable<boolean>;
   readonly next: Verdict | undefined;
 }
@@ -31,12 +33,17 @@ export class Gate {
   /** The one decision that a link and its route share. `create` with no bundle means "of any bundle". */
   may(type: RuntimeType, operation: Operation, entity: object | undefined, bundle?: string): Awaitable<boolean> {
     if (!isTypeOperation(operation)) return this.ask(type, operation, entity, entity ? undefined : bundle);
-    const { bundles } = type.definition;
-    if (operation === 'list' || bundle !== undefined || !bundles) return this.ask(type, operation, undefined, bundle);
-    const anyFrom = (index: number): Awaitable<boolean> =>
-      index < bundles.length &&
-      after(this.ask(type, operation, undefined, bundles[index]), (allowed) => allowed || anyFrom(index + 1));
-    return anyFrom(0);
+    const isAnyBundle = operation === 'create' && bundle === undefined && type.definition.bundles !== undefined;
+    return isAnyBundle ? this.mayCreateAny(type, 0) : this.ask(type, operation, undefined, bundle);
+  }
+
+  private mayCreateAny(type: RuntimeType, from: number): Awaitable<boolean> {
+    const bundle = type.definition.bundles?.[from];
+    if (bundle === undefined) return false;
+    return after(
+      this.ask(type, 'create', undefined, bundle),
+      (allowed) => allowed || this.mayCreateAny(type, from + 1),
+    );
   }
 
   mayField(
@@ -73,10 +80,17 @@ export class Gate {
       entityType: type.id,
       operation,
       entity,
-      bundle: bundle ?? type.links.bundleOf(entity),
+      bundle: entity && next?.type === type ? next.askedBundle : (bundle ?? type.links.bundleOf(entity)),
       account: this.account,
     };
-    const verdict = { type, operation, bundle, allowed: type.policy.allows(question), next };
+    const verdict = {
+      type,
+      operation,
+      bundle,
+      askedBundle: question.bundle,
+      allowed: type.policy.allows(question),
+      next,
+    };
     if (!entity) this.aboutTypes = verdict;
     else if (entity === this.first) this.aboutFirst = verdict;
     else this.aboutOthers = (this.aboutOthers ?? new WeakMap()).set(entity, verdict);

@@ -31,11 +31,15 @@ export function copyEntity(type: RuntimeType, entity: object): Bag {
 }
 
 /** Copies dates, lists and plain objects. An instance of another class, such as a related entity, is shared. */
-export function copyValue(value: unknown, enclosing: readonly unknown[] = []): unknown {
+export function copyValue(value: unknown): unknown {
+  return typeof value === 'object' && value !== null ? copyObject(value, []) : value;
+}
+
+function copyObject(value: unknown, enclosing: readonly unknown[]): unknown {
   if (typeof value !== 'object' || value === null || enclosing.includes(value)) return value;
   if (value instanceof Date) return new Date(value);
   const inner = [...enclosing, value];
-  if (Array.isArray(value)) return value.map((item) => copyValue(item, inner));
+  if (Array.isArray(value)) return value.map((item) => copyObject(item, inner));
   if (!isPlainObject(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copyValue(item, inner)]));
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copyObject(item, inner)]));
 }

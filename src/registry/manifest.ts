@@ -79,8 +79,11 @@ export function openManifest<T>(
   options: RegistryOptions,
   build: (options: RegistryOptions, declarations: Declarations) => T,
 ): T {
-  if (options.entityTypes || options.modules) {
-    throw new RelwayError('INVALID_OPTION', 'createRegistry takes a manifest, or entityTypes and modules. Remove one.');
+  if (options.entityTypes || options.modules || options.defaultHandlers) {
+    throw new RelwayError(
+      'INVALID_OPTION',
+      'createRegistry takes a manifest, or entityTypes, modules and defaultHandlers. Remove one.',
+    );
   }
   const saved = parse(options.manifest);
   const baseUrl = options.baseUrl ?? saved.baseUrl;

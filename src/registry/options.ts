@@ -13,7 +13,7 @@ export interface RegistryOptions {
   readonly entityTypes?: readonly PluginSource[];
   /** Their order does not matter. */
   readonly modules?: readonly Module[];
-  /** What `relway build` wrote, parsed or as text. It takes the place of `entityTypes` and `modules`. */
+  /** What `relway build` wrote, parsed or as text. It takes the place of `entityTypes`, `modules` and handlers. */
   readonly manifest?: object | string;
   /** An origin, a path or both. */
   readonly baseUrl?: string | URL;

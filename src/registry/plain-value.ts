@@ -1,11 +1,12 @@
 import { isObject, own } from '../base/record.js';
+import { isIntegerText } from '../entity/id.js';
 import type { StoredField } from '../entity/stored-field.js';
 import { toDate } from '../entity/value.js';
 import { type Catalog, idOf } from '../link/source.js';
 
 /** An integer in decimal text, as a number while that is exact and else as a bigint. Other text stays as it is. */
 export function integerFromText(text: string): string | number | bigint {
-  if (!/^-?\d{1,40}$/.test(text)) return text;
+  if (text.length > 40 || !(isIntegerText(text) || /^-?\d+$/.test(text))) return text;
   const number = Number(text);
   return Number.isSafeInteger(number) ? number : BigInt(text);
 }

@@ -68,14 +68,38 @@ async function findByFields(type: RuntimeType, plan: LinkPlan, params: RoutePara
   return (await type.handlers.require<EntityStorage<object>>('storage').list({ filter, limit: 1 }))[0];
 }
 
+/** The commonest route names its entity and nothing else, so there is nothing to check but that it exists. */
+async function resolveById(type: RuntimeType, name: string, text: string): Promise<Resolved | undefined> {
+  const entity = await type.handlers.require<EntityStorage<object>>('storage').load(idFromText(type, text));
+  if (!entity) return undefined;
+  const entities: Record<string, object> = {};
+  put(entities, name, entity);
+  return { entities, entity, revision: undefined, bundle: undefined };
+}
+
 /** Loads what a route's values name. Gives `undefined` if one does not exist, or they do not belong together. */
-export async function resolveRoute(
+export function resolveRoute(
   core: Core,
   plan: LinkPlan,
   params: RouteParams,
   loader?: Loader,
 ): Promise<Resolved | undefined> {
   const type = core.types.get(plan.definition.id) as RuntimeType;
+  const only =
+    plan.placeholders.length === 1 && !loader && plan.link.bundle === undefined ? plan.placeholders[0] : undefined;
+  const text = only?.role === 'id' ? own(params, only.name) : undefined;
+  return only && typeof text === 'string'
+    ? resolveById(type, only.name, text)
+    : resolveAll(core, type, plan, params, loader);
+}
+
+async function resolveAll(
+  core: Core,
+  type: RuntimeType,
+  plan: LinkPlan,
+  params: RouteParams,
+  loader?: Loader,
+): Promise<Resolved | undefined> {
   const entities: Record<string, object> = {};
   let entity: object | undefined;
   let revision: object | undefined;

@@ -17,6 +17,7 @@ export class RuntimeType {
   readonly definition: EntityTypeDefinition;
   private knownFields: Map<string, StoredField> | undefined;
   private knownExposed: StoredField[] | undefined;
+  private knownStorage: EntityStorage<object> | undefined;
   private knownPolicy: AccessPolicy | undefined;
 
   constructor(
@@ -42,15 +43,20 @@ export class RuntimeType {
   }
 
   get policy(): AccessPolicy {
-    this.knownPolicy ??= new AccessPolicy(
+    return this.knownPolicy ?? this.buildPolicy();
+  }
+
+  get storage(): EntityStorage<object> | undefined {
+    this.knownStorage ??= this.handlers.find('storage');
+    return this.knownStorage;
+  }
+
+  private buildPolicy(): AccessPolicy {
+    this.knownPolicy = new AccessPolicy(
       this.id,
       this.handlers.find<AccessHandler>('access'),
       this.environment.accessHooks,
     );
     return this.knownPolicy;
-  }
-
-  get storage(): EntityStorage<object> | undefined {
-    return this.handlers.find('storage');
   }
 }

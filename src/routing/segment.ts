@@ -1,4 +1,5 @@
 import { pathToRegexp, type Token } from 'path-to-regexp';
+import { intern, snug } from '../base/compact.js';
 import { own } from '../base/record.js';
 import type { IdType } from '../entity/definition.js';
 import { decodeText, encodeReserved, toWellFormed } from '../template/encode.js';
@@ -18,11 +19,18 @@ export interface Pattern {
   readonly regexp?: RegExp;
 }
 
+/** The patterns of a placeholder that is a whole segment. */
+const WHOLE: Record<IdType, Pattern> = {
+  string: { rank: RANK.plain, outline: '{}', idTypes: [undefined] },
+  integer: { rank: RANK.constrained, outline: '{}', idTypes: ['integer'] },
+  uuid: { rank: RANK.constrained, outline: '{}', idTypes: ['uuid'] },
+};
+
 /** A literal segment is its decoded text. */
 export type Segment = string | Pattern;
 
 export function isUsableSegment(text: string): boolean {
-  return text.length > 2 || (text !== '' && text !== '.' && text !== '..');
+  return text.length > 2 || (text.length > 0 && text !== '.' && text !== '..');
 }
 
 /** One spelling for text that RFC 3986 holds equal, so that a regular expression can read it. */
@@ -37,14 +45,14 @@ function toSegment(tokens: Token[], constraints: Route['constraints']): Segment 
   const outline = tokens
     .map((token) => (token.type === 'text' ? token.value : token.type === 'param' ? '{}' : '{*}'))
     .join('');
-  const idTypes = tokens.flatMap((token) => ('name' in token ? [own(constraints, token.name)] : []));
+  const idTypes = snug(tokens.flatMap((token) => ('name' in token ? [own(constraints, token.name)] : [])));
   if (idTypes.length === 0) {
     const text = decodeText(outline);
     if (text === undefined) throw unroutable(`the segment "${outline}" is not UTF-8`);
     if (!isUsableSegment(text)) throw unroutable('its path has a segment that is empty, "." or ".."');
-    return text;
+    return intern(text);
   }
-  if (outline === '{}') return { rank: idTypes[0] ? RANK.constrained : RANK.plain, outline, idTypes };
+  if (outline === '{}') return WHOLE[idTypes[0] ?? 'string'];
   const spelled = tokens.map((token) =>
     token.type === 'text' ? { ...token, value: normalizeEscapes(token.value) } : token,
   );

@@ -1,4 +1,5 @@
 import type { Token } from 'path-to-regexp';
+import { intern } from '../base/compact.js';
 import { RelwayError } from '../base/error.js';
 import { type Expression, type Part, STYLES, type Variable } from '../template/parse.js';
 
@@ -39,7 +40,7 @@ function tokenize({ operator }: Expression, { name, explode }: Variable, index: 
   const spans = reserved || (explode && operator === '/');
   const label = named ? `${name}=` : '';
   const value: Token = { type: spans ? 'wildcard' : 'param', name };
-  const capture = { name, spans, separator: explode ? separator + label : undefined };
+  const capture = { name: intern(name), spans, separator: explode ? separator + label : undefined };
   if (first) return [[{ type: 'group', tokens: [{ type: 'text', value: first + label }, value] }], capture];
   return [index > 0 ? [{ type: 'text', value: separator }, value] : [value], capture];
 }

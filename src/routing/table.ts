@@ -1,4 +1,5 @@
 import { stringify } from 'path-to-regexp';
+import { intern, snug } from '../base/compact.js';
 import { RelwayError } from '../base/error.js';
 import type { IdType } from '../entity/definition.js';
 import { foldRel } from '../entity/operation.js';
@@ -20,8 +21,7 @@ export interface RouteEntry {
 /** One path, and the routes of one entity type that share it. The first wins the match. */
 export interface Leaf {
   readonly captures: readonly Capture[];
-  readonly entries: RouteEntry[];
-  readonly idTypes: readonly (IdType | undefined)[];
+  entries: readonly RouteEntry[];
   hasQuery: boolean;
 }
 
@@ -36,7 +36,7 @@ function precedence({ route, query }: RouteEntry): number {
 /** Collects routes into a tree, and refuses those that clash. */
 export class RouteTable {
   readonly root = new TreeNode<Leaf>();
-  private readonly byOutline = new Map<string, Leaf[]>();
+  private readonly byOutline = new Map<string, { leaf: Leaf; idTypes: readonly (IdType | undefined)[] }[]>();
   private readonly byName = new Map<string, Route>();
 
   /** `describe` says where another route was declared. */
@@ -48,17 +48,20 @@ export class RouteTable {
       segments: segmentsOf(form, base.constraints),
       captures: form.filter(isNamed).map((token) => captures.get((token as { name: string }).name) as Capture),
     }));
-    const { name, entityType, rel, template, ...others } = base;
+    const { name, entityType, rel, template, operation, constraints, variant, bundle } = base;
+    const pattern = intern(stringify({ tokens }));
     const route = {
-      name,
+      name: intern(name),
       entityType,
       rel,
       template,
-      pattern: stringify({ tokens }),
+      pattern,
       methods: methodsOf(rel),
-      ...others,
+      operation,
+      constraints,
     };
-    const entry = { route, query: queryRules(rest), segments: forms[0]?.segments ?? [] };
+    Object.assign(route, variant !== undefined && { variant }, bundle !== undefined && { bundle });
+    const entry = { route, query: snug(queryRules(rest)), segments: snug(forms[0]?.segments ?? []) };
 
     const namesake = this.byName.get(name);
     if (namesake) throw this.conflict(`its route name ${name} is also that of`, namesake, 'Rename one of the rels.');
@@ -72,14 +75,14 @@ export class RouteTable {
     const routes = new Set<Route>();
     const taken = new Map<string, Method[]>();
     for (const leaf of this.root.leaves()) {
-      for (const { route } of leaf.entries.sort((a, b) => precedence(a) - precedence(b))) {
+      for (const { route } of leaf.entries) {
         if (routes.has(route)) continue;
         const key = `${route.pattern} ${JSON.stringify(route.constraints)}`;
         const used = taken.get(key) ?? [];
         const methods = route.methods.filter((method) => !used.includes(method));
         taken.set(key, [...used, ...methods]);
         Object.freeze(route.constraints);
-        routes.add(Object.freeze(Object.assign(route, { methods: Object.freeze(methods) })));
+        routes.add(Object.freeze(Object.assign(route, { methods: Object.freeze(methods.slice()) })));
       }
     }
     this.byOutline.clear();
@@ -94,7 +97,7 @@ export class RouteTable {
     );
     const alike = this.byOutline.get(outline) ?? [];
     for (const other of alike) {
-      const { route } = other.entries[0] as RouteEntry;
+      const { route } = other.leaf.entries[0] as RouteEntry;
       const disjoint = idTypes.some((idType, at) => idType && other.idTypes[at] && idType !== other.idTypes[at]);
       if (disjoint || route.entityType === entry.route.entityType) continue;
       const fix = 'Change one of the paths, or give one link "route: false".';
@@ -103,8 +106,8 @@ export class RouteTable {
 
     const node = segments.reduce((parent, segment) => parent.child(segment), this.root);
     if (!node.leaf) {
-      node.leaf = { captures, entries: [], idTypes, hasQuery: false };
-      this.byOutline.set(outline, [...alike, node.leaf]);
+      node.leaf = { captures: snug(captures), entries: [], hasQuery: false };
+      this.byOutline.set(outline, [...alike, { leaf: node.leaf, idTypes }]);
     }
     const { leaf } = node;
     if (leaf.entries.includes(entry)) return;
@@ -113,7 +116,7 @@ export class RouteTable {
       const fix = 'Use the same placeholders in both, or change one path.';
       throw this.conflict(`no URL can tell ${entry.route.template} from ${route.template} of`, route, fix);
     }
-    leaf.entries.push(entry);
+    leaf.entries = snug([...leaf.entries, entry].sort((a, b) => precedence(a) - precedence(b)));
     leaf.hasQuery ||= entry.query.length > 0;
   }
 

@@ -1,3 +1,4 @@
+import { snug } from '../base/compact.js';
 import { fitsIdType } from '../entity/id.js';
 import { decodeText } from '../template/encode.js';
 import { bySpecificity, normalizeEscapes, type Pattern, RANK, type Segment } from './segment.js';
@@ -9,7 +10,7 @@ interface Edge<Leaf> extends Pattern {
 /** A tree of path segments. A walk tries the literal first, then each pattern from most to least specific. */
 export class TreeNode<Leaf> {
   literals: Map<string, TreeNode<Leaf>> | undefined;
-  edges: Edge<Leaf>[] | undefined;
+  edges: readonly Edge<Leaf>[] | undefined;
   leaf: Leaf | undefined;
 
   /** The child for this segment, which is added if it is new. */
@@ -23,7 +24,7 @@ export class TreeNode<Leaf> {
     if (known) return known.node;
     const { rank, outline, idTypes, regexp } = segment;
     const edge = { rank, outline, idTypes, regexp, node: new TreeNode<Leaf>() };
-    this.edges = [...(this.edges ?? []), edge].sort(bySpecificity);
+    this.edges = snug([...(this.edges ?? []), edge].sort(bySpecificity));
     return edge.node;
   }
 

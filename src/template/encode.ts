@@ -1,16 +1,12 @@
 import { RelwayError, show } from '../base/error.js';
 
-const UNRESERVED = /* @__PURE__ */ Uint8Array.from({ length: 128 }, (_, code) =>
-  Number(/[\w.~-]/.test(String.fromCharCode(code))),
-);
+const [PLAIN, ESCAPED, MARK] = [0, 1, 2];
 
-export function isUnreserved(text: string): boolean {
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    if (code > 127 || UNRESERVED[code] === 0) return false;
-  }
-  return true;
-}
+/** By character code. Marks are the reserved characters that encodeURIComponent leaves alone. */
+const CLASSES = /* @__PURE__ */ Uint8Array.from({ length: 128 }, (_, code) => {
+  const character = String.fromCharCode(code);
+  return /[\w.~-]/.test(character) ? PLAIN : /[!'()*]/.test(character) ? MARK : ESCAPED;
+});
 
 /** False for text with half a surrogate pair, which UTF-8 cannot hold. */
 export function isWellFormed(text: string): boolean {
@@ -22,16 +18,28 @@ export function toWellFormed(text: string): string {
   return text.replace(/\p{Surrogate}/gu, '\uFFFD');
 }
 
-/** Percent-encodes all but unreserved characters (RFC 6570, section 3.2.2). */
-export function encodeText(text: string): string {
-  if (isUnreserved(text)) return text;
-  let encoded: string;
-  try {
-    encoded = encodeURIComponent(text);
-  } catch {
-    throw new RelwayError('INVALID_VALUE', `${show(text)} holds half a surrogate pair. Pass well-formed Unicode.`);
+/** Percent-encodes all but unreserved characters (RFC 6570, section 3.2.2). Gives `undefined` for ill-formed text. */
+export function tryEncodeText(text: string): string | undefined {
+  let found = PLAIN;
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    found |= code > 127 ? ESCAPED : (CLASSES[code] as number);
   }
-  return encoded.replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
+  if (found === PLAIN) return text;
+  try {
+    const encoded = encodeURIComponent(text);
+    return found & MARK ? encoded.replace(/[!'()*]/g, escapeMark) : encoded;
+  } catch {
+    return undefined;
+  }
+}
+
+const escapeMark = (mark: string) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`;
+
+export function encodeText(text: string): string {
+  const encoded = tryEncodeText(text);
+  if (encoded !== undefined) return encoded;
+  throw new RelwayError('INVALID_VALUE', `${show(text)} holds half a surrogate pair. Pass well-formed Unicode.`);
 }
 
 /** Percent-encodes what a URI may not hold, and keeps reserved characters and triplets (section 3.2.3). */

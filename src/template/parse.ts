@@ -1,3 +1,4 @@
+import { snug } from '../base/compact.js';
 import { RelwayError, show } from '../base/error.js';
 import { encodeReserved } from './encode.js';
 
@@ -76,7 +77,7 @@ function parseExpression(text: string, open: number, close: number): Expression 
       position += spec.length + 1;
       return variable;
     });
-  return { operator, variables };
+  return { operator, variables: snug(variables) };
 }
 
 export function parseParts(text: string): Part[] {

@@ -59,6 +59,43 @@ describe('linkHeader', () => {
   });
 });
 
+test("a registry's own links, which skip a check, are written as their copies are", () => {
+  const registry = registryOf(
+    { n: { links: { about: '/a/{n}/{+rest}', help: { template: '/h/{n}#{rest}', title: 'é' }, tab: '/t{?rest}' } } },
+    { baseUrl: '/ä b' },
+  );
+  check(
+    fc.property(anyText, anyText, (id, rest) => {
+      const own = registry.links('n', { entity: { id, rest } });
+      expect(linkHeader(own)).toBe(linkHeader(structuredClone(own)));
+    }),
+    1000,
+  );
+});
+
+test('halLinks groups any links by relation, and declares each prefix once', () => {
+  const curie = (name) => ({ name, href: `urn:${name}:{rel}`, rel: `${name}:x` });
+  const kinds = [
+    { rel: 'self' },
+    { rel: 'canonical' },
+    { rel: 'constructor' },
+    { rel: 'item', many: true },
+    ...['a', 'b'].map((name) => ({ rel: `urn:${name}:x`, curie: curie(name) })),
+  ];
+  check(
+    fc.property(fc.array(fc.constantFrom(...kinds), { maxLength: 24, size: 'max' }), (chosen) => {
+      const links = chosen.map((link, at) => ({ ...link, href: `/${at}` }));
+      const { curies = [], ...members } = halLinks(links);
+      const expected = [...new Set(chosen)].map(({ rel, curie, many }) => {
+        const group = links.filter((link) => link.rel === rel).map(({ href }) => ({ href }));
+        return [curie?.rel ?? rel, many || group.length > 1 ? group : group[0]];
+      });
+      expect(Object.entries(members)).toEqual(expected);
+      expect(curies.map(({ name }) => name)).toEqual([...new Set(chosen.flatMap(({ curie }) => curie?.name ?? []))]);
+    }),
+  );
+});
+
 test('linkTemplateHeader is a Structured Field list of the templated links', () => {
   expect(linkTemplateHeader(links)).toBe('"/s{?q}"; rel="search"; title=%"S%c3%b6ch", "/r/{x}"; rel="related"');
   check(

@@ -53,7 +53,8 @@ describe('for any mix of templates', () => {
   const registries = fc
     .tuple(fc.uniqueArray(template, { minLength: 1, maxLength: 6 }), fc.constantFrom('string', 'string', 'integer'))
     .map(([templates, idType]) => {
-      const links = { canonical: false, ...Object.fromEntries(templates.map((text, at) => [`r${at}`, text])) };
+      const named = templates.map((text, at) => [at === 0 && templates.length % 2 ? 'canonical' : `r${at}`, text]);
+      const links = { canonical: false, ...Object.fromEntries(named) };
       try {
         return registryOf({ t: { idType, links } });
       } catch (error) {
@@ -105,6 +106,38 @@ describe('for any mix of templates', () => {
       }),
       1000,
     );
+  });
+
+  test('the fast list of links agrees with the general one', () => {
+    check(
+      fc.property(registries, values, (registry, params) => {
+        const entity = { ...params, id: params.t };
+        expect(registry.links('t', { entity })).toStrictEqual(registry.links('t', { entity, params: {} }));
+      }),
+      1000,
+    );
+  });
+
+  test('the fast matcher agrees with the general one, which takes a path that a processor has changed', () => {
+    const piece = fc.oneof(
+      anyText,
+      anyText.map((text) => encodeURIComponent(text.toWellFormed())),
+      fc.constantFrom('add', 'ad', 'adds', '%61dd', 'edit', 'a', '1', '%31', 'b.json'),
+    );
+    const paths = fc.array(piece, { maxLength: 4 }).map((pieces) => `/${pieces.join('/')}`);
+    let matched = 0;
+    check(
+      fc.property(registries, fc.array(paths, { minLength: 10 }), (registry, tried) => {
+        for (const url of tried.filter((path) => !path.startsWith('//'))) {
+          const pathProcessors = [{ outbound: () => undefined, inbound: () => url.replace(/[?#].*/s, '') }];
+          const general = registryOf({ t: { ...registry.definition('t'), canonical: false } }, { pathProcessors });
+          const found = registry.match(url);
+          expect(found).toEqual(general.match(`/alias${/[?#].*/s.exec(url)?.[0] ?? ''}`));
+          if (found) matched++;
+        }
+      }),
+    );
+    expect(matched).toBeGreaterThan(200);
   });
 
   test('the matcher agrees with path-to-regexp, tried in the order of the table', () => {

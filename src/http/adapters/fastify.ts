@@ -12,13 +12,13 @@ import { NodeRequest } from './node-request.js';
 const asItIs = (body: string) => body;
 
 function send(reply: FastifyReply, { status, headers, body }: Outgoing): void {
-  for (const name of CUMULATIVE) {
+  for (const name in headers) {
     // Fastify adds to Set-Cookie by itself.
-    const earlier = name !== 'set-cookie' && headers[name] && reply.getHeader(name);
-    if (earlier) headers[name] = [earlier, headers[name]].flat().join(', ');
+    const earlier = name !== 'set-cookie' && CUMULATIVE.includes(name) && reply.getHeader(name);
+    reply.header(name, earlier ? [earlier, headers[name]].flat().join(', ') : headers[name]);
   }
   // With a serializer, Fastify leaves the content type as it is.
-  reply.code(status).headers(headers).serializer(asItIs).send(body);
+  reply.code(status).serializer(asItIs).send(body);
 }
 
 /** Wildcards lose to the app's own routes, and taking only our first segments leaves the app its own `/*`. */

@@ -1,5 +1,5 @@
 // Entities as resources, alone and with their references embedded.
-import { type Awaitable, after, all } from '../../base/awaitable.js';
+import { type Awaitable, isPending } from '../../base/awaitable.js';
 import type { Bag } from '../../base/record.js';
 import type { StoredField } from '../../entity/stored-field.js';
 import type { WebLink } from '../../link/web-link.js';
@@ -20,12 +20,26 @@ function isWritable({ service }: Exchange, { call }: Viewer, { links }: RuntimeT
 
 export function entityResource(exchange: Exchange, type: RuntimeType, entity: object): Awaitable<Resource> {
   const viewer = type === exchange.type ? exchange : plainViewer(exchange);
-  return after(all<unknown>([allowedLinks(viewer, type, entity), visibleState(viewer, type, entity)]), (parts) => {
-    const resource = { links: parts[0] as WebLink[], state: parts[1] as Bag };
-    const self = exchange.format === HAL_FORMS ? resource.links.find(({ rel }) => rel === 'self') : undefined;
-    if (!self || !isWritable(exchange, viewer, type, entity)) return resource;
-    return entityTemplates(viewer, type, entity, self.href).then((templates) => ({ ...resource, templates }));
-  });
+  const links = allowedLinks(viewer, type, entity);
+  // The state waits for the links, so that a failure of one cannot leave the other's rejection unhandled.
+  const state = isPending(links) ? undefined : visibleState(viewer, type, entity);
+  if (exchange.format !== HAL_FORMS && state && !isPending(state)) return { links: links as WebLink[], state };
+  return completeResource(exchange, viewer, type, entity, links, state);
+}
+
+async function completeResource(
+  exchange: Exchange,
+  viewer: Viewer,
+  type: RuntimeType,
+  entity: object,
+  pending: Awaitable<WebLink[]>,
+  begun: Awaitable<Bag> | undefined,
+): Promise<Resource> {
+  const links = isPending(pending) ? await pending : pending;
+  const state = await (begun ?? visibleState(viewer, type, entity));
+  const self = exchange.format === HAL_FORMS ? links.find(({ rel }) => rel === 'self') : undefined;
+  if (!self || !isWritable(exchange, viewer, type, entity)) return { links, state };
+  return { links, state, templates: await entityTemplates(viewer, type, entity, self.href) };
 }
 
 /** Each step starts for all entities in one tick, so the loader makes one query of it for each target type. */

@@ -93,11 +93,12 @@ export function represent({ format, request, method }: Visit, resource: Resource
   } else {
     // The state is written once, for both the body and the tag.
     const { _links, _embedded, _templates } = halParts(resource);
-    const head = `{"_links":${JSON.stringify(_links)}`;
+    const linksJson = JSON.stringify(_links);
+    const head = `{"_links":${linksJson}`;
     const tail = _embedded || _templates ? `,${JSON.stringify({ _embedded, _templates }).slice(1)}` : '}';
     type = format === HAL_FORMS && _templates ? HAL_FORMS : HAL;
     body = stateJson === '{}' ? head + tail : `${head},${stateJson.slice(1, -1)}${tail}`;
-    rest = type === HAL ? head + tail : type + head + tail;
+    rest = tail === '}' ? linksJson : type + linksJson + tail;
   }
   const headers: Outgoing['headers'] = { 'content-type': type, etag: entityTag(stateJson, rest) };
   const link = headerLinks(resource.links);

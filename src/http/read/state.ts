@@ -34,6 +34,7 @@ export function stateOf({ core }: Viewer, fields: readonly StoredField[], entity
 
 /** What the viewer is sent of an entity. */
 export function visibleState(viewer: Viewer, type: RuntimeType, entity: object): Awaitable<Bag> {
+  if (!type.policy.guardsFields) return stateOf(viewer, type.exposed, entity);
   return after(visibleFields(viewer, type, entity), (fields) => stateOf(viewer, fields, entity));
 }
 
