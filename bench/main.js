@@ -14,6 +14,7 @@ const ROWS = [
   'paging',
   'startup',
   'memory',
+  'parsers',
   'tooling',
 ];
 const args = process.argv.slice(2);

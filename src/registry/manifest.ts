@@ -3,6 +3,8 @@ import { fingerprint } from '../base/fingerprint.js';
 import { isPlainObject } from '../base/record.js';
 import type { Declarations } from '../entity/declarations.js';
 import type { EntityTypeDefinition } from '../entity/definition.js';
+import type { FieldOptions } from '../entity/field.js';
+import type { LinkDefinition } from '../entity/link.js';
 import type { RelationNamespace } from '../link/relations.js';
 import { frozenCopy } from '../plugin/data.js';
 import type { RegistryOptions } from './options.js';
@@ -34,6 +36,29 @@ function invalid(cause: string, fix = 'Run "relway build" again.'): RelwayError 
   return new RelwayError('INVALID_MANIFEST', `The manifest ${cause}. ${fix}`);
 }
 
+/** Another program may have written the file, so a hash that fits does not prove its shape. */
+function isSound({ entityTypes }: Manifest): boolean {
+  const isText = (value: unknown) => typeof value === 'string';
+  const all = (record: unknown, test: (value: never) => boolean) =>
+    isPlainObject(record) && (Object.values(record) as never[]).every(test);
+  const isLink = (link: LinkDefinition) =>
+    isText(link?.template) &&
+    all(link.params ?? {}, (source) => source === null || isText(source)) &&
+    all({ ...link, params: '' }, (it) => isText(it) || typeof it === 'boolean');
+  if (!Array.isArray(entityTypes)) return false;
+  const ids = new Set(entityTypes.map((type) => type?.id));
+  const isField = (field: FieldOptions) =>
+    isPlainObject(field) && (field.target === undefined || ids.has(field.target));
+  return entityTypes.every(
+    (type) =>
+      isText(type?.id) &&
+      all(type.keys, isText) &&
+      isText(type.keys.id) &&
+      all(type.links, isLink) &&
+      all(type.fields, isField),
+  );
+}
+
 function parse(source: unknown): Manifest {
   let manifest: unknown;
   let intact: boolean;
@@ -52,8 +77,8 @@ function parse(source: unknown): Manifest {
       'Upgrade relway.',
     );
   }
-  if (!intact || !Array.isArray(manifest.entityTypes))
-    throw invalid('is damaged or was edited: its hash does not fit its content');
+  if (!intact) throw invalid('is damaged or was edited: its hash does not fit its content');
+  if (!isSound(manifest as unknown as Manifest)) throw invalid('is damaged: an entity type in it is malformed');
   return manifest as unknown as Manifest;
 }
 

@@ -1,0 +1,151 @@
+import { readFileSync } from 'node:fs';
+import { createRegistry, MemoryStorage, RelwayError } from 'relway';
+import { createHandler } from 'relway/http';
+import { parseTemplate } from 'relway/template';
+import { expect, test, vi } from 'vitest';
+import { fingerprint } from '../../dist/base/fingerprint.js';
+import { clientOf } from '../support/client.js';
+import { registryOf } from '../support/registry.js';
+import { mutations, RUNS } from './mutate.js';
+
+vi.setConfig({ testTimeout: 60_000 + RUNS * 3 });
+
+/** `attempt` gives whether the input was accepted. Both outcomes must be common, or the generator tests nothing. */
+async function fuzz(samples, attempt) {
+  let accepted = 0;
+  for (const input of mutations(samples)) {
+    try {
+      if (await attempt(input)) accepted++;
+    } catch (error) {
+      if (!(error instanceof RelwayError)) throw new Error(`On ${JSON.stringify(input)}`, { cause: error });
+    }
+  }
+  expect(Math.min(accepted, RUNS - accepted)).toBeGreaterThan(RUNS / 200);
+}
+
+const TEMPLATES = [
+  '/a/{n}/{b}.json',
+  '/a{/n,b*}{.c}{;d}{?e,f*}{&g}',
+  '/{+b}/x/{n}#{c}',
+  '/a/{n}?k={b}&z=1',
+  '{#a,b:3}',
+  '/é/%41{n}-{b}',
+];
+
+test('templates', () =>
+  fuzz(TEMPLATES, (text) => {
+    const template = parseTemplate(text);
+    const values = { n: 'a/b', b: 'x', c: '', d: 1, e: ['é', '&'], f: { k: 'v' } };
+    parseTemplate(template.partial({ n: '{', e: null }));
+    template.match(text);
+    template.match(template.expand(values));
+    const registry = registryOf({ n: { links: { canonical: text } } });
+    return registry.links('n', { entity: { id: 1, ...values } });
+  }));
+
+test('URL matching', () => {
+  const links = Object.fromEntries(TEMPLATES.slice(0, 4).map((text, at) => [`r${at}`, `/${at}${text.split('#')[0]}`]));
+  const { match } = registryOf({ n: { links } }, { baseUrl: 'https://example.com/shop' });
+  const urls = ['/0/a/1/b.json', '/1/a/1/x/y.c;d=1?e=1&f=2', '/2/p/q/x/%C3%A9', '/3/a/1?k=2&z=1', '/entity/n/a%2Fb/'];
+  return fuzz(
+    urls.flatMap((url) => [`/shop${url}`, `https://example.com:443/shop${url}`]),
+    (url) => {
+      try {
+        return match(url);
+      } catch (cause) {
+        throw new Error('match must not throw', { cause });
+      }
+    },
+  );
+});
+
+test('manifests, with a hash that fits', () => {
+  const { hash: _, ...saved } = JSON.parse(readFileSync('test/released/1/manifest.json', 'utf8'));
+  return fuzz([JSON.stringify({ ...saved, entityTypes: saved.entityTypes.slice(0, 4) })], (text) => {
+    let manifest = text;
+    try {
+      const parsed = JSON.parse(text);
+      manifest = {
+        ...parsed,
+        hash: fingerprint(
+          JSON.stringify([parsed.baseUrl, parsed.relationNamespace, parsed.relations, parsed.entityTypes]),
+        ),
+      };
+    } catch {
+      // Then it goes in as text.
+    }
+    const registry = createRegistry({ manifest });
+    for (const { id } of registry.definitions()) {
+      for (const { href } of registry.links(id, {
+        entity: { nid: 1, cid: 1, vid: 1, node: 1, author: 1, tags: [1], type: 'page' },
+      }))
+        registry.match(href);
+    }
+    return true;
+  });
+});
+
+async function server() {
+  const kinds = { s: 'string', t: 'text', i: 'integer', f: 'number', b: 'boolean', d: 'datetime', j: 'json' };
+  const fields = {
+    ...Object.fromEntries(Object.entries(kinds).map(([name, type]) => [name, { type }])),
+    r: { type: 'reference', target: 'n', rel: 'up' },
+    m: { type: 'datetime', many: true },
+    o: { type: 'integer', many: true, options: [1, 2] },
+  };
+  const links = { canonical: '/n/{n}', 'edit-form': '/n/{n}/edit', collection: '/n' };
+  const registry = registryOf({
+    n: { idType: 'integer', fields, links, handlers: { storage: MemoryStorage, access: { access: () => true } } },
+  });
+  for (const id of [1, 2, 3]) await registry.storage('n').save({ id, s: 'a', i: id, d: new Date(id), r: 1 });
+  let failure;
+  const call = clientOf(createHandler(registry, { html: true, onError: (error) => (failure = error) }));
+  const send = async (request, options) => {
+    const { status } = await call(request, options);
+    if (status >= 500) throw new Error(`Status ${status}`, { cause: failure });
+    return status < 400;
+  };
+  return { call, send };
+}
+
+test('query strings', async () => {
+  const { send } = await server();
+  const samples = [
+    's=a&i=1&limit=2',
+    'sort=-d,s&embed=r',
+    'f=1.5&b=true&d=2030-01-01T00:00:00Z',
+    'r=1&o=2&m=2030-01-01T00:00%2B01:00',
+  ];
+  await fuzz(samples, (query) => send(`/n?${query}`, { headers: { accept: query.length % 8 ? '*/*' : 'text/html' } }));
+});
+
+test('cursors, with a checksum that fits and without', async () => {
+  const { call, send } = await server();
+  const cursor = /cursor=(.*)/.exec((await call('/n?sort=d,s&limit=1')).body._links.next.href)[1];
+  await fuzz([cursor, Buffer.from(cursor.slice(0, -12), 'base64url').toString(), '[1,2]'], (text) => {
+    const payload = Buffer.from(text).toString('base64url');
+    return send(`/n?sort=d,s&cursor=${text.includes('[') ? payload + fingerprint(`"n" by d,s,id${payload}`) : text}`);
+  });
+});
+
+test('JSON bodies', async () => {
+  const { send } = await server();
+  const samples = [
+    '{"s":"text","i":1,"f":1.5,"b":true}',
+    '{"d":"2030-01-31T09:00:00Z","m":["2030-01-31T09:00:00Z"]}',
+    '{"j":{"a":[1,{"b":null}]},"r":2,"o":[1],"id":1}',
+  ];
+  await fuzz(samples, (body) => send(`${body.length % 4 ? 'PATCH' : 'PUT'} /n/1`, { body }));
+});
+
+test('form bodies', async () => {
+  const { send } = await server();
+  const samples = [
+    's=a+b&t=x%0D%0Ay&i=1&f=1.5&b=1',
+    'd=2030-01-31T09:00&m=2030-01-31T09:00:00Z&r=2&o=1&o=2',
+    'j={"a":[1]}&_relway_shown=a.b+c&_relway_version=x',
+  ];
+  await fuzz(samples, (body) =>
+    send('POST /n/1/edit', { body, headers: { 'content-type': 'application/x-www-form-urlencoded' } }),
+  );
+});
