@@ -11,6 +11,8 @@ export interface StoredField extends FieldOptions {
   /** For the id and for references. */
   readonly idType?: IdType;
   readonly choices?: readonly Choice[];
+  /** It is a key that no field describes, so it is taken for JSON. */
+  readonly implied?: boolean;
 }
 
 /** `created_at` and `createdAt` become "Created at". */
@@ -54,7 +56,13 @@ export function storedFields(
       const { type, required, many, readOnly, hidden, options, schema, target, rel, label = humanize(name) } = field;
       // With every member in one order, the code that runs for each field of each entity sees a single shape.
       const shape = { name, label, kind, idType, type, required, many, readOnly, hidden, options, schema, target, rel };
-      return [name, Object.assign(shape, field, { choices: choicesOf(field) })];
+      return [
+        name,
+        Object.assign(shape, field, {
+          choices: choicesOf(field),
+          implied: kind === 'json' && !own(definition.fields, name),
+        }),
+      ];
     }),
   );
 }

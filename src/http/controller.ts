@@ -8,11 +8,11 @@ import type { Method, Route, RouteParams } from '../routing/route.js';
 import { entityResource } from './api/entity.js';
 import { represent } from './api/represent.js';
 import type { Endpoint } from './endpoint.js';
-import { type Exchange, here, mayView } from './exchange.js';
+import { address, type Exchange, mayView } from './exchange.js';
 import { FORM, mediaTypeOf, readForm, readJson } from './protocol/body.js';
 import type { HandlerRequest, Outgoing } from './protocol/message.js';
 import { HTML } from './protocol/negotiate.js';
-import { visibleData } from './read/state.js';
+import { guardedState, typeOfValue, visibleData } from './read/state.js';
 
 /** What a controller is given. The link's access check has passed. */
 export interface ControllerContext<Entity = object, Account = unknown> {
@@ -84,7 +84,7 @@ async function fromResponse(response: Response): Promise<Outgoing> {
 }
 
 export async function runController(exchange: Exchange, name: string): Promise<Outgoing | undefined> {
-  const { type, core, service, format } = exchange;
+  const { type, found, service, format } = exchange;
   const fault = (cause: string) =>
     new RelwayError('INVALID_HANDLER', `Entity type "${type.id}", handler "${name}": ${cause}`);
   const controller = type.handlers.require<Controller | Controller['handle']>(name);
@@ -96,7 +96,7 @@ export async function runController(exchange: Exchange, name: string): Promise<O
   if (result === undefined) return undefined;
   // Not instanceof: Hono's Node server replaces the global class.
   if (typeof (result as Response | null)?.arrayBuffer === 'function') return fromResponse(result as Response);
-  const own = core.typeOfEntity(result);
+  const own = typeOfValue(exchange, result);
   if (own && !(await mayView(exchange, own, result))) return { status: 204, headers: {} };
   if (isMarkup(result) && !service.options.html) throw fault('it returned markup. Give createHandler { html: true }.');
   if (!own && !isMarkup(result) && !isPlainObject(result)) {
@@ -108,5 +108,6 @@ export async function runController(exchange: Exchange, name: string): Promise<O
     return pages.custom(exchange, ui ?? pages.ui(exchange), state);
   }
   if (own) return represent(exchange, await entityResource(exchange, own, result));
-  return represent(exchange, { links: [{ rel: 'self', href: here(exchange) }], state: state as Bag });
+  const guarded = found.entity && (await guardedState(exchange, type, found.entity));
+  return represent(exchange, { links: [{ rel: 'self', href: address(exchange) }], state: state as Bag, guarded });
 }

@@ -5,6 +5,7 @@ import type { EntityStorage } from '../entity/storage.js';
 import { asUri } from '../format/concrete.js';
 import type { Call } from '../link/call.js';
 import type { Placeholder } from '../link/plan.js';
+import { withSuffix } from '../link/suffix.js';
 import type { Viewer } from '../registry/allowed-links.js';
 import { Gate } from '../registry/gate.js';
 import type { Resolved } from '../registry/resolve.js';
@@ -45,7 +46,8 @@ function callWith(
 ): Call {
   let kept: Bag | undefined;
   for (const placeholder of plan.placeholders) {
-    const value = placeholder.inPath && keep(placeholder) ? own(params, placeholder.name) : undefined;
+    const value =
+      (placeholder.inPath || !placeholder.optional) && keep(placeholder) ? own(params, placeholder.name) : undefined;
     if (value === undefined) continue;
     kept ??= {};
     put<unknown>(kept, placeholder.name, value);
@@ -88,10 +90,17 @@ export function here({ place }: Visit): string {
   return place.prefix + asUri(place.path);
 }
 
+/** Like `here`, with the query parameters that the route's template names. */
+export function address(exchange: Exchange): string {
+  const keys = exchange.endpoint.plan.entry?.query.map(({ key }) => key) ?? [];
+  const given = keys.length > 0 ? [...new URLSearchParams(exchange.place.search)] : [];
+  return withSuffix(here(exchange), { query: new URLSearchParams(given.filter(([key]) => keys.includes(key))) });
+}
+
 export function storageOf({ handlers }: RuntimeType): EntityStorage<object> {
   return handlers.require('storage');
 }
 
 export function mayView({ gate }: Viewer, type: RuntimeType, entity: object): Awaitable<boolean> {
-  return gate.may(type, 'view', entity);
+  return gate.mayView(type, entity);
 }

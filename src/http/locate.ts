@@ -1,4 +1,5 @@
 import { chooseRoute } from '../routing/matcher.js';
+import { demandsOf } from '../routing/query.js';
 import type { Route, RouteParams } from '../routing/route.js';
 import type { RouteEntry } from '../routing/table.js';
 import type { Endpoint } from './endpoint.js';
@@ -35,15 +36,16 @@ export function locateTarget({ core, endpoints, fixtures, options }: Service, re
   return served.length > 0 ? { place, fixture, endpoints: served, params: match.params } : undefined;
 }
 
-/** The best match, then the other routes of its path that need no particular query. */
+/** The best match, then the other routes of its path that ask the same of the query. */
 function sharing(entries: readonly RouteEntry[], best: Route): Route[] {
-  const others = entries.filter(({ route, query }) => route !== best && query.every(({ optional }) => optional));
+  const demands = demandsOf(entries.find(({ route }) => route === best)?.query ?? []);
+  const others = entries.filter(({ route, query }) => route !== best && demandsOf(query) === demands);
   return [best, ...others.map(({ route }) => route)];
 }
 
-/** The starts of all served paths: a whole path, or a prefix that ends in "/*". */
-export function servedRoots({ core, endpoints, fixtures }: Service): string[] {
-  const roots = new Set(fixtures.keys());
+/** The starts of all routes' paths: a whole path, or a prefix that ends in "/*". */
+export function servedRoots({ core, endpoints }: Service): string[] {
+  const roots = new Set<string>();
   if (core.router.processors.length > 0) roots.add('/*');
   for (const { route } of endpoints.values()) {
     const [, first, next] = /^(\/[\w.~-]*)(\/[^?]|\/?$|\/?\?|\{\?)?/.exec(route.template) ?? [];

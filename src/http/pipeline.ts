@@ -1,7 +1,7 @@
 // The order of checks: URL length, method, origin, format, account, existence, access. Only then is a body read.
 import { isPending } from '../base/awaitable.js';
 import { Gate } from '../registry/gate.js';
-import { type Resolved, resolveRoute } from '../registry/resolve.js';
+import { mayViewParents, type Resolved, resolveRoute } from '../registry/resolve.js';
 import { serveFixture } from './api/directory.js';
 import { serveApi } from './api/resources.js';
 import { methodsAt, runController } from './controller.js';
@@ -43,18 +43,22 @@ function formatFor(service: Service, request: Incoming, method: string, endpoint
   throw new Problem(406, 'Accept one of application/hal+json, application/prs.hal-forms+json and application/json.');
 }
 
-async function serveRoute(
-  visit: Visit,
-  { endpoints, params }: Target,
-  endpoint: Endpoint,
-): Promise<Outgoing | undefined> {
+async function serveRoute(visit: Visit, target: Target, endpoint: Endpoint): Promise<Outgoing | undefined> {
   const { service, core, gate, request, method, place, format } = visit;
   const { plan, type, kind, controller } = endpoint;
+  const { endpoints, params } = target;
   const found = type.storage || plan.needs.length === 0 ? await resolveRoute(core, plan, params) : NOTHING_LOADED;
   if (!found) throw notFound();
   const operation = operationFor(endpoint, method);
   const allowed = gate.may(type, operation, found.entity, found.bundle);
-  if (!(isPending(allowed) ? await allowed : allowed)) throw forbidden();
+  if (!(isPending(allowed) ? await allowed : allowed)) {
+    // Another link with this URL may be one that the user was offered.
+    const next =
+      method === 'GET' && endpoints.slice(endpoints.indexOf(endpoint) + 1).find((it) => methodsAt(it).includes(method));
+    if (next) return serveRoute(visit, target, next);
+    throw forbidden();
+  }
+  if (operation === 'create' && !(await mayViewParents(core, gate, plan, found))) throw forbidden();
   if (plan.pastRevision && found.entity && found.revision === found.entity) {
     throw new Problem(403, 'This is the current revision. Choose an earlier one.');
   }

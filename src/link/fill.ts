@@ -2,6 +2,8 @@ import { type ErrorCode, RelwayError, show } from '../base/error.js';
 import { type Bag, isPlainObject, own } from '../base/record.js';
 import { describeIdType, fitsIdType } from '../entity/id.js';
 import { outbound } from '../routing/alias.js';
+import { chooseRoute } from '../routing/matcher.js';
+import { demandsOf } from '../routing/query.js';
 import type { Router } from '../routing/router.js';
 import { isUsableSegment } from '../routing/segment.js';
 import { encodeText, isWellFormed } from '../template/encode.js';
@@ -75,25 +77,33 @@ function missing({ name, role, key }: Placeholder, entity: object | undefined, h
   return new Refusal('MISSING_VALUE', `{${name}} has no value. ${fix}`);
 }
 
-/** Checks that a client that follows `path` arrives at this link with these values. */
-function roundTrip(plan: LinkPlan, path: string, values: Bag, router: Router): Refusal | undefined {
+/** Checks that a client that follows `path` and `rest` arrives at this link with these values. */
+function roundTrip(plan: LinkPlan, path: string, rest: string, values: Bag, router: Router): Refusal | undefined {
   const found = router.find(path);
-  const arrives = plan.entry && found?.leaf.entries.includes(plan.entry);
+  const match = found && chooseRoute(found, rest.slice(1));
+  const reached = found?.leaf.entries.find(({ route }) => route === match?.route);
+  const { entry } = plan;
+  const arrives =
+    entry &&
+    reached &&
+    found?.leaf.entries.includes(entry) &&
+    (reached === entry || demandsOf(reached.query) === demandsOf(entry.query));
   const same = ({ name, inPath }: Placeholder) =>
     !inPath || JSON.stringify(own(found?.params, name) ?? null) === JSON.stringify(values[name] ?? null);
   if (arrives && plan.placeholders.every(same)) return undefined;
-  const route = found?.leaf.entries[0]?.route;
-  const outcome = route ? `${route.name} with ${JSON.stringify(found?.params)}` : 'no route';
+  const outcome = match ? `${match.route.name} with ${JSON.stringify(match.params)}` : 'no route';
   const fix =
     router.processors.length > 0 ? 'the value, one of the paths, or the alias' : 'the value, or one of the paths';
-  return new Refusal('NO_ROUND_TRIP', `${path} would lead to ${outcome}. Change ${fix}.`);
+  return new Refusal('NO_ROUND_TRIP', `${path}${rest} would lead to ${outcome}. Change ${fix}.`);
 }
 
 /** Values must not turn an unrouted link into a script, another origin or another folder. */
 function escapes({ external, link }: LinkPlan, path: string): Refusal | undefined {
   const safe = link.template.startsWith('{+')
     ? /^(?:https?:\/\/|mailto:|tel:|\/(?!\/))/i.test(path)
-    : external || /^\/(?!\/)/.test(path);
+    : external
+      ? /^(?:[/?#]|$)/.test(path.slice(/^[^{/]*\/\/[^{/]+(?=\{\+)/.exec(link.template)?.[0].length ?? path.length))
+      : /^\/(?!\/)/.test(path);
   if (safe && (external || !/\/(?:\.|%2e){1,2}(?:\/|$)/i.test(path))) return undefined;
   return new Refusal(
     'INVALID_VALUE',
@@ -101,6 +111,21 @@ function escapes({ external, link }: LinkPlan, path: string): Refusal | undefine
   );
 }
 
+/** {+x} lets these through, but in a routed path they would end it or be decoded on the way back. */
+function shielded({ entry, placeholders }: LinkPlan, values: Bag): Bag {
+  const written: Bag = Object.assign(Object.create(null), values);
+  const shield = (text: string) => text.replace(/[%?#]/g, encodeText);
+  for (const { name, reserved } of entry ? placeholders : []) {
+    const value = values[name] as string | string[] | null;
+    if (reserved && value) written[name] = typeof value === 'string' ? shield(value) : value.map(shield);
+  }
+  return written;
+}
+
+/** With "{?a}{&b}" and no a, RFC 6570 would put "&b" in the path. */
+const restOf = ({ rest }: LinkPlan, values: Bag) => fillParts(rest, values).replace(/^(\{?)&/, '$1?');
+
+/** The checked path. An alias that would lead elsewhere, as when two entities have the same, gives way to the plain path. */
 function settle(
   plan: LinkPlan,
   entity: object | undefined,
@@ -108,21 +133,20 @@ function settle(
   alias: boolean,
   router: Router,
 ): string | Refusal {
-  const written: Bag = Object.assign(Object.create(null), values);
-  // {+x} lets these through, but in a routed path they would end it or be decoded on the way back.
-  const shield = (text: string) => text.replace(/[%?#]/g, encodeText);
-  for (const { name, reserved } of plan.entry ? plan.placeholders : []) {
-    const value = values[name] as string | string[] | null;
-    if (reserved && value) written[name] = typeof value === 'string' ? shield(value) : value.map(shield);
-  }
-  const plain = expandParts(plan.path, written) || '/';
-  const refusal = plan.entry ? undefined : escapes(plan, plain);
-  if (refusal) return refusal;
-  let path = plain;
+  const plain = expandParts(plan.path, shielded(plan, values)) || '/';
+  const fault = (path: string) =>
+    plan.entry ? roundTrip(plan, path, restOf(plan, values), values, router) : escapes(plan, plain);
   if (alias && !plan.external && router.processors.length > 0) {
-    path = outbound(router.processors, plain, { entityType: plan.definition.id, rel: plan.rel, entity });
+    const path = outbound(router.processors, plain, { entityType: plan.definition.id, rel: plan.rel, entity });
+    if (path !== plain && !fault(path)) return path;
   }
-  return (plan.entry && roundTrip(plan, path, values, router)) || path;
+  return fault(plain) ?? plain;
+}
+
+/** A value for a placeholder that is still open, so that the others can be checked. */
+function standIn({ idType, explode, optional }: Placeholder): unknown {
+  const text = idType === 'uuid' ? '98765432-1987-6543-2198-765432198765' : '987654321';
+  return optional ? null : explode ? [text] : text;
 }
 
 /** The general way from a link to its URL. With `partly`, placeholders that have no source stay in a template. */
@@ -154,9 +178,19 @@ export function fill(
     }
   }
 
-  const path = openPath ? fillParts(plan.path, values) : settle(plan, entity, values, alias, router);
+  const open = openPath || openRest ? plan.placeholders.filter(({ name }) => !(name in values)) : [];
+  const complete = Object.assign(
+    Object.create(null),
+    values,
+    Object.fromEntries(open.map((it) => [it.name, standIn(it)])),
+  );
+  // A link that starts with an open {+url} has nothing to check yet.
+  const isChecked =
+    !openPath || plan.entry !== undefined || !plan.link.template.startsWith('{+') || open[0] !== plan.placeholders[0];
+  const path = isChecked ? settle(plan, entity, complete, alias && !openPath, router) : '';
   if (path instanceof Refusal) return path;
-  // With "{?a}{&b}" and no a, RFC 6570 would put "&b" in the path.
-  const rest = fillParts(plan.rest, values).replace(/^(\{?)&/, '$1?');
-  return { href: path + rest, templated: openPath || openRest };
+  return {
+    href: (openPath ? fillParts(plan.path, shielded(plan, values)) : path) + restOf(plan, values),
+    templated: open.length > 0,
+  };
 }

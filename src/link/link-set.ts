@@ -1,4 +1,4 @@
-import { intern } from '../base/compact.js';
+import { intern, snug } from '../base/compact.js';
 import { type ErrorCode, RelwayError, show } from '../base/error.js';
 import { own, read } from '../base/record.js';
 import { suggest } from '../base/suggest.js';
@@ -96,6 +96,15 @@ export class LinkSet {
       this.references.push({ field, rel, target, relation, attributes: attributesOf({ many, curie: relation.curie }) });
     }
     this.canonical = this.byRel.canonical;
+    const fieldsOf = (plan?: LinkPlan) =>
+      (plan?.placeholders ?? []).flatMap(({ name, key, role }) => {
+        const field = key ?? String(own(plan?.link.params, name)).split('.')[0];
+        return (role === 'field' || role === 'custom') && own(definition.fields, field as string)
+          ? (field as string)
+          : [];
+      });
+    const known = [this.canonical?.plain, ...(this.canonical?.overrides ?? [])].flatMap(fieldsOf);
+    for (const plan of this.plans()) plan.reveals = snug(fieldsOf(plan).filter((field) => !known.includes(field)));
   }
 
   find(rel: string): Slot | undefined {

@@ -166,7 +166,7 @@ export class Linker implements FillContext {
       throw new RelwayError('INVALID_VALUE', `${subject} is a list. Use links() to get each URL.`);
     const [plan, target] = this.targetOf(reference, value);
     if (!plan) throw (this.sets.get(reference.target) as LinkSet).unknown('canonical');
-    return this.demand(plan, target, call);
+    return this.demand(plan, target, { ...call, params: undefined });
   }
 }
 

@@ -41,6 +41,8 @@ export interface LinkPlan {
   readonly needs: readonly string[];
   /** It acts on a past revision, so it is not offered for the current one. */
   readonly pastRevision: Placeholder | undefined;
+  /** The fields whose values its URL shows, and the entity's own URL does not. */
+  reveals: readonly string[];
   /** Set once all routes are known, if the link has a fast path. */
   quick: QuickPlan | undefined;
 }
@@ -95,8 +97,10 @@ export function planLink(
 ): LinkPlan {
   const { template, variant, bundle } = link;
   const [path, rest] = splitAtPathEnd(parseParts(template));
-  const placeholders = placeholdersOf(path, rest, (name) => sourceOf(name, definition, link, catalog));
   const operation = link.operation ?? operationOf(rel);
+  const placeholders = placeholdersOf(path, rest, (name) =>
+    sourceOf(name, definition, link, catalog, isTypeOperation(operation)),
+  );
   const constrained = placeholders.filter(({ inPath, idType, explode }) => inPath && idType && !explode);
   const route = {
     name: routeName(definition.id, rel, link),
@@ -131,6 +135,7 @@ export function planLink(
     hasOwnAttributes: attributesOf({ ...link, curie: undefined }) !== undefined,
     needs: snug(placeholders.filter(ofEntity).map(({ name }) => name)),
     pastRevision: actsOnRevision ? placeholders.find(({ role }) => role === 'revision') : undefined,
+    reveals: [],
     quick: undefined,
   };
 }

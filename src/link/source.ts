@@ -57,6 +57,7 @@ export function sourceOf(
   definition: EntityTypeDefinition,
   link: LinkDefinition,
   catalog: Catalog,
+  isOfType: boolean,
 ): Source {
   const { id, keys, bundleEntityType, fields } = definition;
   const given = own(link.params, name);
@@ -72,7 +73,13 @@ export function sourceOf(
   if (isOwnId) return { ...source, role: 'id', key: keys.id };
   if (given === null) return { ...source, role: 'caller' };
   if (typeof given === 'function') return { ...source, role: 'custom', get: given };
-  if (given?.includes('.')) return { ...source, role: 'custom', get: pathReader(given) };
+  if (given?.includes('.')) {
+    // Storage gives a reference as a bare id, in which "parent.id" would find nothing.
+    const [key = '', ...rest] = given.split('.');
+    const target = catalog.definition(own(fields, key)?.target ?? '');
+    if (target?.keys.id === rest.join('.')) return { ...source, role: 'custom', key, target };
+    return { ...source, role: 'custom', get: pathReader(given) };
+  }
   if (given !== undefined) {
     return {
       ...source,
@@ -88,6 +95,10 @@ export function sourceOf(
     if (!field && name !== bundleEntityType) return { name, role: 'property', key: name, constant: id };
   }
   if (name === `${id}_revision` && keys.revision) return { name, role: 'revision', key: keys.revision };
+  // In /users/{user}/posts, the posts' one reference to users says whose they are, whatever it is called.
+  const references =
+    isOfType && named && !field ? Object.keys(fields).filter((key) => fields[key]?.target === name) : [];
+  if (references.length === 1) return { ...source, role: 'field', key: references[0] };
   const role = field || Object.values(keys).includes(name) ? 'field' : 'property';
   return { ...source, role, key: name, target: named ?? catalog.definition(field?.target ?? '') };
 }

@@ -1,13 +1,13 @@
 import { type Awaitable, after, all } from '../base/awaitable.js';
 import { isObject, own, read } from '../base/record.js';
 import type { Call } from '../link/call.js';
-import type { LinkPlan } from '../link/plan.js';
+import type { LinkPlan, Placeholder } from '../link/plan.js';
 import { idOf } from '../link/source.js';
 import type { WebLink } from '../link/web-link.js';
 import { scalarText } from '../template/expand.js';
 import type { Core } from './core.js';
 import type { Gate } from './gate.js';
-import { resolveRoute } from './resolve.js';
+import { mayViewParents, resolveRoute } from './resolve.js';
 import type { RuntimeType } from './runtime-type.js';
 
 /** Who asks for links, and in what form. */
@@ -24,8 +24,8 @@ function bundleOfLink(
   entity: object | undefined,
   { params }: Call,
 ): string | undefined {
-  for (const { role, name, inPath } of plan.placeholders) {
-    if (role === 'bundle' && inPath) return scalarText(own(params, name)) ?? type.links.bundleOf(entity);
+  for (const { role, name } of plan.placeholders) {
+    if (role === 'bundle') return scalarText(own(params, name)) ?? type.links.bundleOf(entity);
   }
   return plan.link.bundle;
 }
@@ -44,9 +44,22 @@ function mayReach(
   if (plan.needs.length > 0 && !target.storage) return target !== type || gate.may(type, plan.operation, entity);
   if (entity) gate.loader.prime(type, entity);
   return resolveRoute(core, plan, match.params, gate.loader).then(
-    (found) => found !== undefined && gate.may(target, plan.operation, found.entity, found.bundle),
+    async (found) =>
+      found !== undefined &&
+      (await gate.may(target, plan.operation, found.entity, found.bundle)) &&
+      (plan.operation !== 'create' || mayViewParents(core, gate, plan, found)),
   );
 }
+
+/** A link must not show the value of a field that its user may not see. */
+function maySeeValues({ gate }: Viewer, type: RuntimeType, entity: object, { reveals }: LinkPlan): Awaitable<boolean> {
+  const answers = reveals.map(
+    (name) => !type.definition.fields[name]?.hidden && gate.mayField(type, 'view', name, entity),
+  );
+  return after(all(answers), (settled) => settled.every(Boolean));
+}
+
+const isNested = ({ role, target }: Placeholder) => target !== undefined && (role === 'field' || role === 'custom');
 
 function mayFollow(
   viewer: Viewer,
@@ -64,20 +77,26 @@ function mayFollow(
   const ofType = plan.needs.length === 0 && plan.entry !== undefined;
   const bundle = ofType || operation === 'create' ? bundleOfLink(type, plan, entity, call) : undefined;
   const allowed = gate.may(type, operation, ofType ? undefined : entity, bundle);
-  return plan.entry || plan.external || plan.link.operation
-    ? allowed
-    : alsoReaches(allowed, viewer, type, entity, link);
+  const reaches = plan.entry
+    ? operation === 'create' && plan.placeholders.some(isNested)
+    : !plan.external && !plan.link.operation;
+  return reaches || plan.reveals.length > 0
+    ? furtherChecks(allowed, reaches, viewer, type, entity, plan, link)
+    : allowed;
 }
 
-/** Apart from `mayFollow`, which would else allocate this closure's variables on every call. */
-function alsoReaches(
+/** Apart from `mayFollow`, which would else allocate these closures' variables on every call. */
+function furtherChecks(
   allowed: Awaitable<boolean>,
+  reaches: boolean,
   viewer: Viewer,
   type: RuntimeType,
   entity: object | undefined,
+  plan: LinkPlan,
   { href }: WebLink,
 ): Awaitable<boolean> {
-  return after(allowed, (yes) => yes && mayReach(viewer, type, entity, href));
+  const shown = after(allowed, (yes) => yes && (!entity || maySeeValues(viewer, type, entity, plan)));
+  return after(shown, (yes) => yes && (!reaches || mayReach(viewer, type, entity, href)));
 }
 
 /** The URL of one of a type's links, if it has one and the viewer may follow it. */
@@ -110,9 +129,9 @@ export function viewableTargets(
     return isObject(item) ? item : undefined;
   };
   const check = (loaded: object | undefined) =>
-    loaded ? after(gate.may(target, 'view', loaded), (yes) => (yes ? [loaded] : [])) : [];
+    loaded ? after(gate.mayView(target, loaded), (yes) => (yes ? [loaded] : [])) : [];
   // Loading starts before any access hook can yield, so that the targets of a whole page share one query.
-  const loading = all([value].flat().map(load));
+  const loading = all([...new Set([value].flat())].map(load));
   return after(all<unknown>([gate.mayField(type, 'view', field, entity), loading]), ([visible, loaded]) =>
     visible ? after(all((loaded as (object | undefined)[]).map(check)), (lists) => lists.flat()) : [],
   );

@@ -62,6 +62,7 @@ export class Core implements Catalog {
       accessHooks: modules.flatMap(({ access }): Voter | [] =>
         typeof access === 'function' ? { access } : (access ?? []),
       ),
+      types: this.types,
       fieldsOf: declarations.fieldsOf,
     };
     const handlers = { defaults: flattenHandlers(options.defaultHandlers ?? {}), instantiate, registry };

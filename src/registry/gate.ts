@@ -33,17 +33,31 @@ export class Gate {
   /** The one decision that a link and its route share. `create` with no bundle means "of any bundle". */
   may(type: RuntimeType, operation: Operation, entity: object | undefined, bundle?: string): Awaitable<boolean> {
     if (!isTypeOperation(operation)) return this.ask(type, operation, entity, entity ? undefined : bundle);
-    const isAnyBundle = operation === 'create' && bundle === undefined && type.definition.bundles !== undefined;
-    return isAnyBundle ? this.mayCreateAny(type, 0) : this.ask(type, operation, undefined, bundle);
+    return operation === 'create' && bundle === undefined
+      ? this.mayCreateAny(type)
+      : this.ask(type, operation, undefined, bundle);
   }
 
-  private mayCreateAny(type: RuntimeType, from: number): Awaitable<boolean> {
-    const bundle = type.definition.bundles?.[from];
-    if (bundle === undefined) return false;
-    return after(
-      this.ask(type, 'create', undefined, bundle),
-      (allowed) => allowed || this.mayCreateAny(type, from + 1),
+  /** Seeing an entity needs what its canonical link needs, wherever it is shown. */
+  mayView(type: RuntimeType, entity: object): Awaitable<boolean> {
+    const { links } = type;
+    return this.may(
+      type,
+      (links.canonical && links.choose(links.canonical, entity, undefined)?.operation) ?? 'view',
+      entity,
     );
+  }
+
+  private mayCreateAny(type: RuntimeType): Awaitable<boolean> {
+    const anyOf = (bundles: readonly string[], at = 0): Awaitable<boolean> =>
+      at < bundles.length &&
+      after(this.ask(type, 'create', undefined, bundles[at]), (yes) => yes || anyOf(bundles, at + 1));
+    const { definition, bundleSource } = type;
+    if (definition.bundles) return anyOf(definition.bundles);
+    // Stored bundles cost a query, which a yes for all of them spares.
+    const forAll = this.ask(type, 'create', undefined, undefined);
+    if (!bundleSource) return forAll;
+    return after(forAll, (yes) => yes || this.loader.bundles(bundleSource).then((stored) => anyOf([...stored.keys()])));
   }
 
   mayField(

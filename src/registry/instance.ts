@@ -1,10 +1,17 @@
 import { type Bag, isPlainObject, read } from '../base/record.js';
 import type { RuntimeType } from './runtime-type.js';
 
+/** A row has no class to tell its type by, so those that we make are remembered. */
+export const typesOfRows = new WeakMap<object, RuntimeType>();
+
 /** A new entity with its class's initial values. A class whose constructor needs arguments is not run. */
-export function blankEntity({ plugin }: RuntimeType): Bag {
-  const Class = plugin.class as (new () => Bag) | undefined;
-  if (!Class) return {};
+export function blankEntity(type: RuntimeType): Bag {
+  const Class = type.plugin.class as (new () => Bag) | undefined;
+  if (!Class) {
+    const row = {};
+    typesOfRows.set(row, type);
+    return row;
+  }
   try {
     return new Class();
   } catch {

@@ -13,11 +13,14 @@ export function idText(type: RuntimeType, id: unknown): string {
   return type.definition.idType === 'uuid' ? String(id).toLowerCase() : String(id);
 }
 
+const MAX_BUNDLES = 1000;
+
 type Batch = { readonly ids: string[]; readonly loaded: Promise<Map<string, object>> };
 
 /** Loads entities by id for one request. Those asked for in one tick share a query, and none is loaded twice. */
 export class Loader {
   private readonly known = new Map<string, Promise<object | undefined>>();
+  private readonly listed = new Map<RuntimeType, Promise<Map<string, object>>>();
   private readonly open = new Map<RuntimeType, Batch>();
 
   /** Spares the query for an entity that is at hand. */
@@ -36,6 +39,16 @@ export class Loader {
       this.known.set(key, entity);
     }
     return entity;
+  }
+
+  /** The stored bundles of a type, by id. */
+  bundles(source: RuntimeType): Promise<Map<string, object>> {
+    const list = async () => {
+      const rows = (await source.storage?.list({ limit: MAX_BUNDLES })) ?? [];
+      return new Map(rows.map((row) => [String(read(row, source.definition.keys.id)), row]));
+    };
+    if (!this.listed.has(source)) this.listed.set(source, list());
+    return this.listed.get(source) as Promise<Map<string, object>>;
   }
 
   private start(type: RuntimeType): Batch {

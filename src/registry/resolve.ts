@@ -5,6 +5,7 @@ import { idOf, NO_SOURCE, valueFrom } from '../link/source.js';
 import type { RouteMatch, RouteParams } from '../routing/route.js';
 import { scalarText } from '../template/expand.js';
 import type { Core } from './core.js';
+import type { Gate } from './gate.js';
 import { idFromText, type Loader } from './loader.js';
 import { valueFromText } from './plain-value.js';
 import type { RuntimeType } from './runtime-type.js';
@@ -56,16 +57,35 @@ export function belongs(
   });
 }
 
+const MAX_CANDIDATES = 1000;
+
 /** Finds the entity of a path that has no id in it, such as `/posts/{slug}`. */
-async function findByFields(type: RuntimeType, plan: LinkPlan, params: RouteParams): Promise<object | undefined> {
+async function findByFields(
+  core: Core,
+  type: RuntimeType,
+  plan: LinkPlan,
+  params: RouteParams,
+): Promise<object | undefined> {
   const filter: Bag = {};
-  for (const { name, key, inPath } of plan.placeholders) {
+  for (const { name, key, optional } of plan.placeholders) {
     const [field, text] = [type.fields.get(key as string), own(params, name)];
-    if (!field || !inPath || typeof text !== 'string') continue;
+    if (!field || optional || typeof text !== 'string') continue;
     put(filter, field.name, valueFromText(field, text));
   }
   if (Object.keys(filter).length === 0) return undefined;
-  return (await type.handlers.require<EntityStorage<object>>('storage').list({ filter, limit: 1 }))[0];
+  // Storage cannot filter by a value that a function gives.
+  const limit = plan.placeholders.some(({ get }) => get) ? MAX_CANDIDATES : 1;
+  const candidates = await type.handlers.require<EntityStorage<object>>('storage').list({ filter, limit });
+  return candidates.find((candidate) => belongs(core, plan, params, candidate, {}));
+}
+
+/** An entity cannot be created under a parent that its user may not view, as no reference to one is accepted. */
+export async function mayViewParents(core: Core, gate: Gate, plan: LinkPlan, { entities }: Resolved): Promise<boolean> {
+  for (const { name, role, target } of plan.placeholders) {
+    const parent = role === 'field' || role === 'custom' ? own(entities, name) : undefined;
+    if (parent && target && !(await gate.mayView(core.type(target.id), parent))) return false;
+  }
+  return true;
 }
 
 /** The commonest route names its entity and nothing else, so there is nothing to check but that it exists. */
@@ -108,7 +128,7 @@ async function resolveAll(
   for (const { name, role, target, inPath } of plan.placeholders) {
     const text = own(params, name);
     if (typeof text !== 'string') continue;
-    if (role === 'bundle' && inPath) bundle = text;
+    if (role === 'bundle') bundle = text;
     const owner = target && (inPath || role === 'id') ? (core.types.get(target.id) as RuntimeType) : undefined;
     if (!owner || (role !== 'id' && !owner.storage)) continue;
     const storage = owner.handlers.require<EntityStorage<object>>('storage');
@@ -118,7 +138,7 @@ async function resolveAll(
     if (role === 'id') entity = loaded;
   }
   if (!entity && plan.needs.length > 0) {
-    entity = await findByFields(type, plan, params);
+    entity = await findByFields(core, type, plan, params);
     if (!entity) return undefined;
     put(entities, type.id, entity);
   }

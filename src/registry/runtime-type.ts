@@ -8,6 +8,7 @@ import type { BuiltPlugin } from '../plugin/draft.js';
 
 export interface TypeEnvironment {
   readonly accessHooks: readonly Voter[];
+  readonly types: ReadonlyMap<string, RuntimeType>;
   fieldsOf(definition: EntityTypeDefinition): Map<string, StoredField>;
 }
 
@@ -40,6 +41,13 @@ export class RuntimeType {
   get exposed(): readonly StoredField[] {
     this.knownExposed ??= [...this.fields.values()].filter(({ hidden }) => !hidden);
     return this.knownExposed;
+  }
+
+  /** The type whose stored entities are this one's bundles, unless it lists them itself. */
+  get bundleSource(): RuntimeType | undefined {
+    const { keys, bundles, bundleEntityType = '' } = this.definition;
+    const source = keys.bundle && !bundles ? this.environment.types.get(bundleEntityType) : undefined;
+    return source?.storage && source;
   }
 
   get policy(): AccessPolicy {

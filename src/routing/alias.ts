@@ -1,5 +1,5 @@
-import { RelwayError, show } from '../base/error.js';
-import { encodeReserved } from '../template/encode.js';
+import { RelwayError } from '../base/error.js';
+import { encodeReserved, isWellFormed } from '../template/encode.js';
 
 /** What an outbound path is the link of. */
 export interface PathContext {
@@ -23,13 +23,11 @@ export function checkProcessors(processors: readonly PathProcessor[]): void {
   throw new RelwayError('INVALID_OPTION', 'pathProcessors must be a list of { outbound(path), inbound(path) }.');
 }
 
+/** The alias of a path. One that is no path, as when it is made of a title with a question mark, counts as none. */
 export function outbound(processors: readonly PathProcessor[], plain: string, context: PathContext): string {
   const alias = processors.reduce((path, processor) => processor.outbound(path, context) ?? path, plain);
-  if (typeof alias !== 'string' || !/^\/(?!\/)[^?#]*$/.test(alias) || /\/(?:\.|%2e){1,2}(?:\/|$)/i.test(alias)) {
-    const fix = 'Return a path with one leading slash and no query, fragment or dot segment.';
-    throw new RelwayError('NO_ROUND_TRIP', `A path processor turned ${plain} into ${show(alias)}. ${fix}`);
-  }
-  return encodeReserved(alias);
+  const isPath = typeof alias === 'string' && /^\/(?!\/)[^?#]*$/.test(alias) && isWellFormed(alias);
+  return isPath && !/\/(?:\.|%2e){1,2}(?:\/|$)/i.test(alias) ? encodeReserved(alias) : plain;
 }
 
 function readable(path: string): string {

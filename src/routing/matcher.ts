@@ -42,7 +42,8 @@ export function chooseRoute({ leaf, params }: PathMatch, search: string): RouteM
   let bestScore = -1;
   for (const { route, query: rules } of leaf.entries) {
     const values = readQuery(rules, query);
-    const score = rules.filter(({ key }) => query.has(key)).length;
+    // As in a path, fixed text beats a placeholder.
+    const score = rules.reduce((sum, { key, variable }) => sum + (query.has(key) ? (variable ? 2 : 3) : 0), 0);
     if (values && score > bestScore) [best, bestScore] = [{ route, params: { ...values, ...params } }, score];
   }
   return best;

@@ -4,6 +4,7 @@ import { suggest } from '../base/suggest.js';
 import type { EntityTypeDefinition } from '../entity/definition.js';
 import type { StoredField } from '../entity/stored-field.js';
 import { kindFault } from '../entity/value.js';
+import { sameData } from '../plugin/data.js';
 import { type Core, coreOf } from '../registry/core.js';
 import { assign, blankEntity, copyValue } from '../registry/instance.js';
 import { plainItem, plainValue } from '../registry/plain-value.js';
@@ -48,8 +49,8 @@ export class Layout {
     return plain !== null && kindFault(field, plain) ? undefined : plain;
   }
 
-  /** Refuses what some database could not hold, so that all storage handlers agree. */
-  toRow(entity: object): Row {
+  /** Refuses what some database could not hold, so that all storage handlers agree. What `stored` holds already may stay. */
+  toRow(entity: object, stored?: object | null): Row {
     if (typeof entity !== 'object' || entity === null) {
       throw this.error('INVALID_VALUE', `${show(entity)} cannot be stored. Pass an entity.`);
     }
@@ -62,7 +63,8 @@ export class Layout {
       const items = value === null ? [] : many ? value : [value];
       const faultOf = (item: unknown) => (item === null ? 'must not hold an empty value' : kindFault(field, item));
       const fault = Array.isArray(items) ? items.map(faultOf).find(Boolean) : 'must be a list';
-      if (fault) throw this.error('INVALID_VALUE', `"${name}" ${fault}, so nothing was stored. Correct its value.`);
+      if (fault && !(stored && sameData(value, plainValue(field, read(stored, name), this.core))))
+        throw this.error('INVALID_VALUE', `"${name}" ${fault}, so nothing was stored. Correct its value.`);
       row[name] = kind === 'json' ? JSON.parse(JSON.stringify(value)) : copyValue(value);
     }
     return row;

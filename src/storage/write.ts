@@ -25,7 +25,7 @@ export function rowToSave(layout: Layout, entity: object, { expected }: WriteOpt
   if (expected === entity) {
     throw layout.error('INVALID_OPTION', '"expected" is the very object to save. Pass a copy from before the change.');
   }
-  return layout.toRow(entity);
+  return layout.toRow(entity, expected);
 }
 
 /** The row of a new entity. An integer id is for the caller to generate. */

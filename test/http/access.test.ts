@@ -3,6 +3,7 @@ import LinkHeader from 'http-link-header';
 import { defineModule, MemoryStorage } from 'relway';
 import { createHandler } from 'relway/http';
 import { describe, expect, test } from 'vitest';
+import { openApi } from '../support/api.js';
 import { check } from '../support/arbitraries.js';
 import { clientOf, pointers } from '../support/client.js';
 import { hrefs, registryOf } from '../support/registry.js';
@@ -171,4 +172,52 @@ test('the right to write gives none to read', async () => {
   });
   expect(await call('PATCH /entity/n/x', { body: {} })).toMatchObject({ status: 204, text: '' });
   expect((await call('/n/x/edit')).text).not.toContain('secret');
+});
+
+describe('a value that the user may not see', () => {
+  const fields = { email: { type: 'string' }, token: { type: 'string', hidden: true }, name: { type: 'string' } };
+  const rows = { n: [{ id: '1', email: 'secret', token: 'secret', name: 'open' }] };
+  const access = { access: () => true, fieldAccess: ({ field }) => field !== 'email' };
+
+  test('is in no link', async () => {
+    const links = { mail: 'mailto:{email}', reset: '/reset/{n}/{token}', search: '/s/{n}?q={name}' };
+    const { text, headers } = await (await openApi({ n: { links, fields, handlers: { access } } }, rows)).call(
+      '/entity/n/1',
+    );
+    expect([/secret/.test(text + headers.link), headers.link]).toEqual([false, expect.stringContaining('/s/1?q=open')]);
+  });
+
+  test("is not in a controller's result, however the entity is wrapped", async () => {
+    class Page {
+      constructor(readonly rows) {}
+    }
+    const handlers = {
+      access,
+      'controller.bare': ({ entity }) => entity,
+      'controller.wrapped': async ({ registry }) => ({ page: new Page(await registry.storage('n').list()) }),
+    };
+    const { call } = await openApi({ n: { links: { bare: '/a/{n}', wrapped: '/b/{n}' }, fields, handlers } }, rows);
+    for (const path of ['/a/1', '/b/1']) expect((await call(path)).text).toMatch(/"id":"1","name":"open"\}/);
+  });
+});
+
+test("seeing an entity anywhere needs its canonical link's operation", async () => {
+  const links = { canonical: { template: '/n/{n}', operation: 'profile' }, collection: '/n' };
+  const { call } = await openApi(
+    { n: { links, handlers: { access: { access: ({ operation }) => operation !== 'profile' } } } },
+    { n: [{ id: '1' }] },
+  );
+  expect((await call('/n')).body._embedded.item).toEqual([]);
+});
+
+test("an edit form on canonical's path opens for those who may only update, and its tag guards a write", async () => {
+  const n = {
+    links: { canonical: '/n/{n}', 'edit-form': '/n/{n}' },
+    handlers: { access: { access: ({ operation }) => operation === 'update' } },
+  };
+  const { call } = await openApi({ n }, { n: [{ id: '1' }] });
+  const { status, headers } = await call('/n/1');
+  expect([status, (await call('PATCH /n/1', { body: {}, headers: { 'if-match': headers.etag } })).status]).toEqual([
+    200, 204,
+  ]);
 });

@@ -190,7 +190,8 @@ describe.each(Object.keys(MOUNTED_HOSTS))('mounted on %s', (name) => {
       expect((await call('POST /api/posts', { body: { id: 'x', title: 'New' } })).headers.location).toBe(
         '/api/posts/x',
       );
-      expect((await call('PUT /api/posts/x', { body: '' })).status).toBe(400);
+      for (const body of ['', new Blob([]).stream()])
+        expect((await call('PUT /api/posts/x', { body })).status).toBe(400);
       expect((await call('PUT /api/posts/x', { body: `{"data":${'['.repeat(64)}${']'.repeat(64)}}` })).status).toBe(
         400,
       );

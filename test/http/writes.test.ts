@@ -1,17 +1,12 @@
-import { MemoryStorage } from 'relway';
 import { createHandler } from 'relway/http';
 import { sqlStorage } from 'relway/sql';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { openApi } from '../support/api.js';
 import { clientOf, pointers } from '../support/client.js';
 import { DATABASES, hasPostgres, openDatabase } from '../support/databases.js';
-import { registryOf } from '../support/registry.js';
 import { openSite } from '../support/site.js';
 
 const as = 'admin';
-function open(types, storage = MemoryStorage) {
-  const registry = registryOf(types, { defaultHandlers: { storage, access: { access: () => true } } });
-  return { registry, call: clientOf(createHandler(registry)) };
-}
 
 test.each(['memory', ...DATABASES])('on %s, bad input is refused by field and stores nothing', async (kind) => {
   const database = kind === 'memory' ? undefined : await openDatabase(kind);
@@ -34,6 +29,8 @@ test.each(['memory', ...DATABASES])('on %s, bad input is refused by field and st
     ],
     ['PATCH /node/1', { body: 'a\0b' }, 422, '#/body'],
     ['PATCH /node/1', { author: 99, tags: [1, 99] }, 422, '#/author', '#/tags/1'],
+    ['PATCH /node/1', { tags: [1, 1] }, 422, '#/tags'],
+    ['PATCH /node/1', '{"place":{"lat":1,"lng":1,"ref":12345678901234567890}}', 422, '#/place'],
     ['PATCH /node/1', { author: { uid: 1 } }, 422, '#/author'],
     ['PATCH /node/1', { author: 1e19 }, 422, '#/author'],
     ['PUT /node/1', {}, 422, '#/title'],
@@ -53,22 +50,27 @@ test.runIf(hasPostgres)('an integer past a narrow column is a 4xx', async () => 
   const { db, run, close } = await openDatabase('postgres');
   onTestFinished(close);
   await run('create table n (id serial primary key, small smallint)');
-  const { call } = open(
+  const { call } = await openApi(
     { n: { idType: 'integer', links: { collection: '/n' }, fields: { small: { type: 'integer' } } } },
-    sqlStorage(db),
+    {},
+    { storage: sqlStorage(db) },
   );
   expect((await call('POST /n', { body: { small: 40_000 } })).status).toBe(422);
+  expect((await call('POST /n', { body: { id: 2 ** 31 - 1 } })).status).toBe(422);
   expect((await call('/n?small=40000')).body._embedded.item).toEqual([]);
+  expect((await call('POST /n', { body: {} })).status).toBe(201);
 });
 
 test.each(['add', '..', '', 'x'.repeat(5000)])('an id that could not round-trip is 422 (%#)', async (id) => {
-  const { call, registry } = open({ n: { links: { canonical: '/n/{n}', 'add-form': '/n/add', create: '/n' } } });
+  const { call, registry } = await openApi({
+    n: { links: { canonical: '/n/{n}', 'add-form': '/n/add', create: '/n' } },
+  });
   expect(pointers(await call('POST /n', { body: { id } }))).toEqual([422, '#/id']);
   expect(await registry.storage('n').list()).toEqual([]);
 });
 
 test('a path may name an entity by a field, which must then be free', async () => {
-  const { call } = open({
+  const { call } = await openApi({
     n: { links: { canonical: '/n/{slug}', collection: '/n' }, fields: { slug: { type: 'string' } } },
   });
   expect((await call('POST /n', { body: { slug: 'a' } })).headers.location).toBe('/n/a');
@@ -83,6 +85,12 @@ test('a nested create takes its parent from the path, and its owner from beforeS
   expect([headers.location, body.node, body.author]).toEqual(['/node/2/comments/2', 2, 2]);
 });
 
+test('a refusal by beforeSave is kept, however loose its path', async () => {
+  const beforeSave = () => [{ message: 'No.' }, { path: 'a.b', message: 'Nor this.' }];
+  const { call } = await openApi({ n: { links: { create: '/n' }, handlers: { beforeSave } } });
+  expect(pointers(await call('POST /n', { body: {} }))).toEqual([422, '#', '#/a/b']);
+});
+
 test('what was read can be put back, and makes no revision', async () => {
   const { call } = await openSite();
   const { body, headers } = await call('/node/1?embed=author', { as });
@@ -91,7 +99,7 @@ test('what was read can be put back, and makes no revision', async () => {
 
 test('racing patches of different fields all land', async () => {
   const names = Array.from({ length: 30 }, (_, at) => `f${at}`);
-  const { registry, call } = open({
+  const { registry, call } = await openApi({
     n: { fields: Object.fromEntries(names.map((name) => [name, { type: 'integer' }])) },
   });
   const clients = [call, clientOf(createHandler(registry))];
@@ -150,7 +158,7 @@ describe('revisions', () => {
 
 test('in a variant, links and Location stay inside it', async () => {
   const inGroup = (path) => [path, { template: `/g/{group}${path}`, variant: 'group' }];
-  const { call } = open({ n: { links: { canonical: inGroup('/n/{n}'), collection: inGroup('/n') } } });
+  const { call } = await openApi({ n: { links: { canonical: inGroup('/n/{n}'), collection: inGroup('/n') } } });
   expect((await call('POST /g/5/n', { body: { id: 'x' } })).headers.location).toBe('/g/5/n/x');
   expect((await call('/g/5/n')).body._embedded.item[0]._links).toEqual({
     self: { href: '/g/5/n/x' },
@@ -168,7 +176,7 @@ test('a controller serves a custom link or overrides a built-in one, behind the 
       handle: async ({ body, entity }) => ({ id: entity.id, got: await body() }),
     },
   };
-  const { registry, call } = open({ n: { links: { canonical: '/n/{n}', echo: '/n/{n}/echo' }, handlers } });
+  const { registry, call } = await openApi({ n: { links: { canonical: '/n/{n}', echo: '/n/{n}/echo' }, handlers } });
   for (const id of ['open', 'gone', 'closed']) await registry.storage('n').save({ id });
   const statuses = [];
   for (const request of ['/n/open', '/n/gone', 'POST /n/closed/echo', '/n/open/echo'])

@@ -191,3 +191,24 @@ test('a value cannot turn a link into a script or another origin', () => {
     undefined,
   ]);
 });
+
+test('a value cannot change the origin that a template names', () => {
+  const registry = registryOf({ n: { links: { icon: 'https://cdn.test{+path}' } } });
+  const icon = (path) => hrefs(registry.links('n', { entity: { id: 1, path } })).icon;
+  expect(['/a.png', '@other.test/', '.other.test/'].map(icon)).toEqual([
+    'https://cdn.test/a.png',
+    undefined,
+    undefined,
+  ]);
+});
+
+test('the filled part of a templated link is checked too', () => {
+  const registry = registryOf({
+    n: { links: { about: '/f/{n}/t/{lang}', help: '/f/add/t/{x}', related: '/p/{+path}/v/{version}' } },
+  });
+  expect(hrefs(registry.links('n', { entity: { id: 'add', path: 'a?b/50%' } }))).toMatchObject({
+    related: '/p/a%3Fb/50%25/v/{version}',
+  });
+  expect(hrefs(registry.links('n', { entity: { id: 'add', path: '../a' } }))).not.toHaveProperty('related');
+  expect(hrefs(registry.links('n', { entity: { id: 'add' } }))).not.toHaveProperty('about');
+});

@@ -1,4 +1,4 @@
-import { defineModule, MemoryStorage } from 'relway';
+import { createRegistry, defineModule, EntityType, Field, MemoryStorage } from 'relway';
 import { Component, html } from 'relway/html';
 import { createHandler } from 'relway/http';
 import { describe, expect, test } from 'vitest';
@@ -72,6 +72,77 @@ describe.runIf(hasBrowser)('in a browser', () => {
     await field(page, 'Edited').fill('after');
     await press(page, 'Save');
     expect(await load()).toEqual({ ...stored, edited: 'after', rev: 2 });
+  });
+
+  test('a control that cannot hold its value gives way, and a list is never cut into letters', async () => {
+    const row = {
+      day: '31/01/2030',
+      phone: '+44 20',
+      mail: 'a@b.test ',
+      at: new Date(5),
+      days: { on: [1, 2] },
+      list: [],
+    };
+    const text = { type: 'string' };
+    const fields = {
+      day: text,
+      phone: text,
+      mail: text,
+      at: { type: 'datetime' },
+      days: { type: 'json' },
+      list: { ...text, many: true },
+    };
+    const choices = [1, 2, 3].map((value) => ({ value, label: `Day ${value}` }));
+    const elements = [
+      ...Object.entries({ day: 'date', phone: 'number', mail: 'email', at: 'time', list: 'text' }).map(
+        ([name, control]) => ({ name, control }),
+      ),
+      { name: 'on', target: 'days.on', control: 'checkboxes', choices },
+    ];
+    const { handler, stored, load } = await setUp(
+      { fields, handlers: { 'form.edit': { build: (form) => (form.elements = elements) } } },
+      row,
+    );
+    const page = await open(handler);
+    await page.goto('/n/x/edit');
+    await field(page, 'List').fill('12');
+    await field(page, 'Day 3').check();
+    await press(page, 'Save');
+    expect(await load()).toEqual({ ...stored, list: ['12'], days: { on: [1, 2, 3] } });
+  });
+
+  test.each(['field', 'entity'])('text is shown back when the right to its %s is lost while typing', async (lost) => {
+    let withdrawn;
+    const access = {
+      access: () => withdrawn !== 'entity',
+      fieldAccess: ({ operation }) => withdrawn !== 'field' || operation === 'view',
+    };
+    const page = await open(
+      (await setUp({ fields: { body: { type: 'text' }, other: { type: 'string' } }, handlers: { access } })).handler,
+    );
+    await page.goto('/n/x/edit');
+    await field(page, 'Body').fill('Precious');
+    withdrawn = lost;
+    await press(page, 'Save');
+    expect(await page.locator('.details pre').allTextContents()).toEqual(['Precious']);
+  });
+
+  test('a new entity gets the initial values that its form showed', async () => {
+    let serial = 0;
+    @EntityType({
+      id: 'ticket',
+      links: { 'create-form': '/new' },
+      handlers: { storage: MemoryStorage, access: { access: () => true } },
+    })
+    class Ticket {
+      @Field({ type: 'integer' }) code = ++serial;
+    }
+    const registry = createRegistry({ entityTypes: [Ticket] });
+    const page = await open(createHandler(registry, { html: true }));
+    await page.goto('/new');
+    const code = Number(await field(page, 'Code').inputValue());
+    await press(page, 'Save');
+    expect(await registry.storage(Ticket).list()).toMatchObject([{ code }]);
   });
 
   test('markup shows as text wherever it is, and a script never becomes a link', async () => {

@@ -1,6 +1,6 @@
 import { CamelCasePlugin } from 'kysely';
 import { sqlStorage } from 'relway/sql';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { DATABASES, openDatabase } from '../support/databases.js';
 import { errorOf } from '../support/errors.js';
 import { registryOf } from '../support/registry.js';
@@ -59,6 +59,74 @@ describe.each(DATABASES)('%s', (kind) => {
     expect(await storage.load(2 ** 40)).toBeUndefined();
     await expect(storage.save({ title: 'z' })).rejects.toMatchObject({ code: 'STORAGE_CONSTRAINT' });
   });
+
+  test('a new row does not inherit the revisions of one that others deleted', async () => {
+    const { posts, run } = await setUp();
+    const storage = posts({ keys: { revision: 'rev' }, fields: { title } }, { createSchema: true });
+    for (const title of ['old', 'older']) await storage.save({ id: 1, title });
+    await run('delete from post');
+    for (const title of ['a', 'b']) await storage.save({ id: 1, title });
+    expect((await storage.listRevisions(1)).map(({ title }) => title)).toEqual(['b', 'a']);
+  });
+
+  test('a key with no field reads and writes a column of plain text', async () => {
+    const { posts, run } = await setUp();
+    await run(
+      'create table post (id integer primary key, owner text, twice integer generated always as (id * 2) stored)',
+    );
+    const storage = posts({ keys: { owner: 'owner' }, fields: { twice: { type: 'integer' } } });
+    await storage.save({ id: 1, owner: 'bob' });
+    expect(await run('select owner from post')).toEqual([{ owner: 'bob' }]);
+    expect(await storage.list({ filter: { owner: 'bob' } })).toEqual([{ id: 1, owner: 'bob', twice: 2 }]);
+  });
+
+  test('an odd value that others stored does not block an edit of another field', async () => {
+    const { posts, run } = await setUp();
+    await run('create table post (id integer primary key, title text, rank text)');
+    await run("insert into post values (1, 'a', 'n/a')");
+    const storage = posts({ fields: { title, rank: { type: 'integer' } } });
+    const expected = await storage.load(1);
+    expect(await storage.save({ ...expected, title: 'b' }, { expected })).toEqual({ id: 1, title: 'b', rank: 'n/a' });
+  });
+
+  test.runIf(kind === 'postgres')(
+    "PostgreSQL's own types keep their values and their order, in any time zone",
+    async () => {
+      vi.stubEnv('TZ', 'America/New_York');
+      onTestFinished(vi.unstubAllEnvs);
+      const { posts, run } = await setUp();
+      await run(
+        'create table post (id serial primary key, day date, wall timestamp, at timestamptz, share numeric, span interval, big bigint[], times timestamp[])',
+      );
+      await run(
+        "insert into post (at, share, span) values ('infinity', 1/3.0, '1 day'), (null, 1/3.0, null), ('-infinity', 2/3.0, null)",
+      );
+      const [time, types] = [
+        { type: 'datetime' },
+        { share: { type: 'number' }, span: title, big: { type: 'integer', many: true } },
+      ];
+      const storage = posts({ fields: { day: time, wall: time, at: time, times: { ...time, many: true }, ...types } });
+      const values = {
+        day: new Date('2030-01-31Z'),
+        wall: new Date('2030-11-03T06:30Z'),
+        at: new Date('1880-01-01Z'),
+        big: [2n ** 53n + 1n],
+        times: [new Date(5)],
+      };
+      expect(await storage.save({ ...values })).toMatchObject(values);
+      expect(await storage.list({ filter: { times: new Date(5), day: values.day } })).toHaveLength(1);
+      expect((await storage.load(1)).span).toBe('1 day');
+      for (const [field, descending, expected] of [
+        ['share', true, [3, 1, 2, 4]],
+        ['at', false, [1, 2, 3, 4]],
+      ]) {
+        const seen = [];
+        for (const _ of expected)
+          seen.push(...(await storage.list({ sort: [{ field, descending }], limit: 1, after: seen.at(-1) })));
+        expect(seen.map(({ id }) => id)).toEqual(expected);
+      }
+    },
+  );
 
   test("a failed save leaves no revision, and one inside the app's transaction goes with it", async () => {
     const { posts, run, db } = await setUp();

@@ -48,5 +48,7 @@ export const MOUNTED_HOSTS = {
     const app = (await nest(() => {})).useBodyParser('json').use('/api', handler.node);
     return (await app.init()).getHttpAdapter().getInstance();
   },
+  'an Express router': (handler) => express().use('/api', express.Router().all('/{*rest}', handler.node)),
+  'an Express wildcard': (handler) => express().use('/api{/*rest}', handler.node),
   fastify: (handler) => HOSTS.fastify(handler, '/api'),
 };

@@ -45,6 +45,22 @@ export function normalize(control: Control, value: unknown): FormValue {
   return control === 'textarea' || control === 'select' ? clean(value) : clean(value).replaceAll('\n', '');
 }
 
+/** What each control can hold. A browser empties or trims any other value, which would then look like an edit. */
+const HOLDS: Partial<Record<Control, RegExp>> = {
+  number: /^-?(?:\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d+)?$/i,
+  date: /^\d{4}-\d\d-\d\d$/,
+  time: /^\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?$/,
+  'datetime-local': /^\d{4}-\d\d-\d\dT\d\d:\d\d(?::\d\d)?$/,
+  email: /^[!-~]+$/,
+  url: /^\S+$/,
+};
+
+function controlFor(wanted: Control, shown: unknown): Control {
+  const text = String(shown ?? '');
+  if (text === '' || (wanted !== 'text' && !HOLDS[wanted])) return wanted;
+  return /[\r\n]/.test(text) ? 'textarea' : HOLDS[wanted]?.test(text) ? wanted : 'text';
+}
+
 /** Inside a JSON value no field says what belongs there, so the control or the present value does. */
 function innerKind(control: Control | undefined, current: unknown): StoredField['kind'] {
   if (control === 'checkbox' || typeof current === 'boolean') return 'boolean';
@@ -82,9 +98,10 @@ async function bindElement(element: FormElement, subject: FormSubject): Promise<
       ? { ...field, label }
       : { label, kind: innerKind(element.control, isMapped ? '' : current), many: element.control === 'checkboxes' };
   const widget = widgetFor(shape, isMapped ? null : current, element.control, choices);
-  const control = element.control ?? widget.control;
-  const shown =
-    control === 'password' ? '' : fromEntity && isVisible ? fromEntity.call(element, entity) : widget.show();
+  // Only two controls can hold a list.
+  const wanted = shape.many && !fromEntity ? widget.control : (element.control ?? widget.control);
+  const shown = wanted === 'password' ? '' : fromEntity && isVisible ? fromEntity.call(element, entity) : widget.show();
+  const control = controlFor(wanted, shown);
 
   return {
     name,

@@ -1,3 +1,4 @@
+import { humanize } from '../../entity/stored-field.js';
 import type { Violation } from '../../entity/validate.js';
 import { type Content, html } from '../markup.js';
 import type { Ui } from '../ui.js';
@@ -59,4 +60,10 @@ export function renderSummary(
     tone: 'error',
     content: html`<strong>${heading}</strong>${items.length > 0 && html`<ul>${items}</ul>`}`,
   });
+}
+
+/** What the user typed and no form can take any more, so that they can copy it. */
+export function renderTyped(ui: Ui, typed: readonly (readonly [string, string])[]): Content {
+  const items = typed.map(([name, text]) => ({ label: humanize(name), content: html`<pre>${text}</pre>` }));
+  return items.length > 0 && html`<h2>What you typed, which is not saved</h2>${ui.render('details', { items })}`;
 }

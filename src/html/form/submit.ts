@@ -19,44 +19,59 @@ export interface Entry {
   readonly errors: string[];
 }
 
-const keyOf = ({ name }: BoundElement) => fingerprint(name).slice(0, 6);
+const keyOf = (name: string) => fingerprint(name).slice(0, 6);
 const checksum = (value: FormValue) =>
   fingerprint(JSON.stringify(Array.isArray(value) ? [...new Set(value)].sort() : value));
 const isEmpty = (value: FormValue) => value === false || (value !== true && value.length === 0);
 
+/** A password is not listed, so that it is never among what is shown back. */
 export const shownValues = (elements: readonly BoundElement[]): string =>
-  elements.map((element) => `${keyOf(element)}.${checksum(element.initial)}`).join(' ');
+  elements
+    .flatMap(({ name, control, initial }) => (control === 'password' ? [] : `${keyOf(name)}.${checksum(initial)}`))
+    .join(' ');
 
-export function readEntries(
-  elements: readonly BoundElement[],
-  posted: ReadonlyMap<string, readonly string[]>,
-): Entry[] {
-  const shown = new Map(
+export type Posted = ReadonlyMap<string, readonly string[]>;
+
+const readShown = (posted: Posted) =>
+  new Map(
     posted
       .get(SHOWN_INPUT)?.[0]
       ?.split(' ')
       .map((pair) => pair.split('.') as [string, string]),
   );
+
+/** The text that the user changed, by element name, as far as the post alone can tell. */
+export function typedText(posted: Posted): [name: string, text: string][] {
+  const shown = readShown(posted);
+  return [...posted].flatMap(([name, texts]): [string, string][] => {
+    const before = shown.get(keyOf(name));
+    if (before === undefined) return [];
+    const lines = normalize('checkboxes', texts) as string[];
+    return [lines, lines[0] ?? '', true].some((value) => checksum(value) === before) ? [] : [[name, lines.join('\n')]];
+  });
+}
+
+function typedValue({ control }: BoundElement, texts: readonly string[] | undefined): FormValue {
+  if (control === 'checkbox') return !/^(?:|0|false)$/.test(texts?.at(-1) ?? '');
+  // A list may have been shown as checkboxes, and have too many choices for that by now.
+  return normalize(
+    control,
+    control === 'checkboxes' ? texts : control === 'textarea' ? texts?.join('\n') : texts?.at(-1),
+  );
+}
+
+export function readEntries(elements: readonly BoundElement[], posted: Posted, isNew: boolean): Entry[] {
+  const shown = readShown(posted);
   return elements.map((element) => {
     const { name, control, initial } = element;
-    const [texts, before] = [posted.get(name), shown.get(keyOf(element))];
+    const [texts, listed] = [posted.get(name), shown.get(keyOf(name))];
     // A browser sends nothing for a box that is not checked.
-    const isSent = texts !== undefined || (before !== undefined && control.startsWith('checkbox'));
-    const raw =
-      control === 'checkbox'
-        ? !/^(?:|0|false)$/.test(texts?.at(-1) ?? '')
-        : control === 'checkboxes'
-          ? texts
-          : texts?.at(-1);
-    const typed = normalize(control, raw);
-    const touched = isSent && checksum(typed) !== (before ?? checksum(initial));
-    return {
-      element,
-      value: touched ? typed : initial,
-      touched,
-      outdated: (before ?? checksum(initial)) !== checksum(initial),
-      errors: [],
-    };
+    const isSent = texts !== undefined || (listed !== undefined && control.startsWith('checkbox'));
+    // A new entity's initial values may differ each time that one is made, so what was shown is what is saved.
+    const before = (!isNew && listed) || checksum(initial);
+    const typed = typedValue(element, texts);
+    const touched = isSent && checksum(typed) !== before;
+    return { element, value: touched ? typed : initial, touched, outdated: before !== checksum(initial), errors: [] };
   });
 }
 

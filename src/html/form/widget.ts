@@ -64,9 +64,14 @@ function json({ label }: Shape, current: unknown): Widget {
   };
 }
 
-function list(shape: Shape, items: readonly string[], hasChoices: boolean): Widget {
-  const read = (texts: readonly string[]) => texts.map((text) => valueFromText(shape, text));
-  if (!hasChoices) {
+function list(shape: Shape, items: readonly string[], choices: readonly Choice[] | undefined): Widget {
+  const read = (texts: readonly string[]) =>
+    texts.map(
+      (text) =>
+        (shape.target ? undefined : choices?.find(({ value }) => String(value) === text)?.value) ??
+        valueFromText(shape, text),
+    );
+  if (!choices) {
     const lines = (value: FormValue) =>
       String(value)
         .split('\n')
@@ -97,7 +102,9 @@ export function widgetFor(
     const items = Array.isArray(current) ? current.map(asText) : [];
     // Lines cannot hold these.
     const fits = choices || !items.some((item) => item.trim() === '' || /[\r\n]/.test(item));
-    return fits ? list(shape, items, choices !== undefined) : json(shape, current);
+    return fits
+      ? list(shape, items, control === 'checkboxes' ? (choices ?? []) : control ? undefined : choices)
+      : json(shape, current);
   }
   // A one-line control would drop line breaks, and a number control the last digits.
   const needed = /[\r\n]/.test(asText(current)) ? 'textarea' : typeof current === 'bigint' ? 'text' : undefined;

@@ -22,12 +22,11 @@ function send(reply: FastifyReply, { status, headers, body }: Outgoing): void {
 }
 
 /** Wildcards lose to the app's own routes, and taking only our first segments leaves the app its own `/*`. */
-function urlsOf(service: Service, mount: string): Set<string> {
+function urlsOf(service: Service, mount: string, roots: readonly string[]): Set<string> {
   const { path: base } = service.core.router.base;
   const below = (stripPrefix(base, mount) ?? base).replace(/^\/$/, '');
   // A proxy may have taken the base path off.
   const starts = service.options.trustProxy || stripPrefix(base, mount) === undefined ? [below, ''] : [below];
-  const roots = servedRoots(service);
   const urls = starts.flatMap((start) =>
     roots.flatMap((root) => (start && root === '/' ? [start, `${start}/`] : start + root)),
   );
@@ -47,13 +46,14 @@ export async function relwayFastify(
 
   // These parsers hold for this plugin's routes alone. The pipeline reads a body itself, after the access check.
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', (_, stream, done) => done(null, stream));
+  const streams = new WeakMap<FastifyRequest, Readable>();
+  app.addContentTypeParser('*', (request, stream, done) => done(null, void streams.set(request, stream)));
 
   function handler(request: FastifyRequest, reply: FastifyReply): void {
     const { url } = request;
     // The prefix may have parameters.
     const mounted = mount && (url.split('?', 1)[0] as string).split('/', segments).join('/');
-    const pending = dispatch(new NodeRequest(request, url, mounted, (request.body as Readable) ?? request.raw));
+    const pending = dispatch(new NodeRequest(request, url, mounted, streams.get(request) ?? request.raw));
     if (!pending) reply.callNotFound();
     else
       pending
@@ -61,9 +61,12 @@ export async function relwayFastify(
         .catch((error) => reply.send(error));
   }
 
-  const methods = ['HEAD', 'GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
-  for (const url of urlsOf(service, mount)) {
-    const method = methods.filter((it) => !app.hasRoute({ method: it, url: mount + url }));
-    if (method.length > 0) app.route({ method, url, handler, exposeHeadRoute: false });
-  }
+  const register = (roots: readonly string[], methods: readonly string[]) => {
+    for (const url of urlsOf(service, mount, roots)) {
+      const method = methods.filter((it) => !app.hasRoute({ method: it, url: mount + url }));
+      if (method.length > 0) app.route({ method, url, handler, exposeHeadRoute: false });
+    }
+  };
+  register(servedRoots(service), ['HEAD', 'GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']);
+  register([...service.fixtures.keys()], ['HEAD', 'GET', 'OPTIONS']);
 }

@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
 import { RelwayError } from '../../base/error.js';
+import { isPlainObject } from '../../base/record.js';
 import type { Incoming, Payload } from '../protocol/message.js';
 import { brokenOff, joinChunks } from './chunks.js';
 
@@ -58,8 +59,11 @@ export class NodeRequest implements Incoming {
   async read(limit: number): Promise<Payload | undefined> {
     if (!this.#stream.readableEnded) return readStream(this.#stream, limit);
     const { body } = this.raw;
+    const length = this.headers.get('content-length');
     // Express's parser turns an empty body into {}, with which a PUT would clear every field.
-    if (this.headers.get('content-length') === '0') return '';
+    const mayBeEmpty =
+      length === null && this.method === 'PUT' && isPlainObject(body) && Object.keys(body).length === 0;
+    if (length === '0' || mayBeEmpty) return '';
     if (typeof body === 'string' || body instanceof Uint8Array) return body.length > limit ? undefined : body;
     if (body !== undefined) return { parsed: body };
     throw new RelwayError(

@@ -9,14 +9,22 @@ interface Mounted {
   readonly baseUrl?: string;
   readonly originalUrl?: string;
   readonly params?: object;
+  readonly route?: object;
 }
 
 function toRequest(raw: IncomingMessage & Mounted): NodeRequest {
-  const { url = '/', baseUrl, originalUrl = url, params = {} } = raw;
+  const { url = '/', baseUrl, originalUrl = url, params = {}, route } = raw;
   if (!baseUrl) return new NodeRequest(raw, url, '', raw);
-  // Under a wildcard, as in NestJS's forRoutes('*'), Express calls the whole path the mount path.
-  if (Object.values(params).some(Array.isArray)) return new NodeRequest(raw, originalUrl, '', raw);
-  return new NodeRequest(raw, baseUrl + url, baseUrl, raw);
+  // Under use('/api/*rest'), as in NestJS's forRoutes, Express counts what the wildcard took as part of the mount path.
+  const taken = route ? undefined : Object.values(params).find(Array.isArray);
+  if (!taken) return new NodeRequest(raw, baseUrl + url, baseUrl, raw);
+  const segments = baseUrl.split('/');
+  return new NodeRequest(
+    raw,
+    originalUrl,
+    segments.slice(0, segments.length - taken.filter(Boolean).length).join('/'),
+    raw,
+  );
 }
 
 function send(response: ServerResponse, { status, headers, body }: Outgoing): void {

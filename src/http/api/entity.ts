@@ -66,7 +66,7 @@ export async function entityResources(
     return known.get(target) as Awaitable<Resource>;
   };
   const group = async (field: StoredField, members: readonly object[] = []) => ({
-    ...embedRelation(core, field),
+    ...embedRelation(core, type, field),
     name: field.name,
     many: field.many === true,
     resources: await Promise.all(members.map((target) => resourceOf(field, target))),

@@ -1,18 +1,19 @@
 import { type Awaitable, after } from '../../base/awaitable.js';
 import type { WebLink } from '../../link/web-link.js';
 import { allowedHref, allowedLinks } from '../../registry/allowed-links.js';
-import { type Exchange, here, mayView, typeViewer } from '../exchange.js';
+import { mayViewParents } from '../../registry/resolve.js';
+import { address, type Exchange, typeViewer } from '../exchange.js';
 import { HAL_FORMS } from '../protocol/negotiate.js';
 import { createForms } from '../read/creatable.js';
 import { readHistory, revisionHref, type Version, versionsOf } from '../read/history.js';
 import { readListing } from '../read/listing.js';
 import { readEmbed, readQuery } from '../read/query.js';
-import { stateOf, visibleFields, visibleState } from '../read/state.js';
+import { guardedState, stateOf, visibleFields } from '../read/state.js';
 import { entityResource, entityResources } from './entity.js';
 import type { Resource } from './represent.js';
 import { action, createTemplate, editTemplate, type Templates } from './templates.js';
 
-const self = (exchange: Exchange): WebLink => ({ rel: 'self', href: here(exchange) });
+const self = (exchange: Exchange): WebLink => ({ rel: 'self', href: address(exchange) });
 
 export function readEntity(exchange: Exchange): Awaitable<Resource> {
   const { type, place, found } = exchange;
@@ -33,9 +34,12 @@ export async function typeLinks(exchange: Exchange): Promise<WebLink[]> {
 }
 
 export async function readCollection(exchange: Exchange): Promise<Resource> {
-  const { gate, type, found, format } = exchange;
+  const { core, gate, type, endpoint, found, format } = exchange;
   const { rows, links, embed } = await readListing(exchange, readQuery(exchange));
-  const offersForm = format === HAL_FORMS && (await gate.may(type, 'create', undefined, found.bundle));
+  const offersForm =
+    format === HAL_FORMS &&
+    (await gate.may(type, 'create', undefined, found.bundle)) &&
+    (await mayViewParents(core, gate, endpoint.plan, found));
   return {
     links: [...links, ...(await typeLinks(exchange))],
     items: await entityResources(exchange, rows, embed),
@@ -65,21 +69,21 @@ async function formResource(exchange: Exchange, templates: Templates): Promise<R
   const about = await allowedHref(exchange, type, entity, 'canonical');
   return {
     links: about ? [self(exchange), { rel: 'about', href: about }] : [self(exchange)],
-    state: (await mayView(exchange, type, entity)) ? await visibleState(exchange, type, entity) : undefined,
+    state: await guardedState(exchange, type, entity),
     templates,
   };
 }
 
 export async function readEditForm(exchange: Exchange): Promise<Resource> {
-  const edit = await editTemplate(exchange, exchange.type, exchange.found.entity as object, 'POST', here(exchange));
+  const edit = await editTemplate(exchange, exchange.type, exchange.found.entity as object, 'POST', address(exchange));
   return formResource(exchange, { edit });
 }
 
 export const readDeleteForm = (exchange: Exchange): Promise<Resource> =>
-  formResource(exchange, { delete: action('Delete', 'POST', here(exchange)) });
+  formResource(exchange, { delete: action('Delete', 'POST', address(exchange)) });
 
 export const readRevertForm = (exchange: Exchange): Promise<Resource> =>
-  formResource(exchange, { revert: action('Revert', 'POST', here(exchange)) });
+  formResource(exchange, { revert: action('Revert', 'POST', address(exchange)) });
 
 async function versionResource(exchange: Exchange, { revision, links }: Version): Promise<Resource> {
   const { type, found, format } = exchange;

@@ -19,6 +19,8 @@ export interface Embedded extends Pick<WebLink, 'rel' | 'curie'> {
 export interface Resource {
   readonly links: readonly WebLink[];
   readonly state?: Bag;
+  /** The state that a write with this resource's tag is checked against, if it is not `state`. */
+  readonly guarded?: Bag;
   readonly embedded?: readonly Embedded[];
   /** The members, if it is a collection. */
   readonly items?: readonly Resource[];
@@ -100,7 +102,8 @@ export function represent({ format, request, method }: Visit, resource: Resource
     body = stateJson === '{}' ? head + tail : `${head},${stateJson.slice(1, -1)}${tail}`;
     rest = tail === '}' ? linksJson : type + linksJson + tail;
   }
-  const headers: Outgoing['headers'] = { 'content-type': type, etag: entityTag(stateJson, rest) };
+  const etag = resource.guarded ? entityTag(JSON.stringify(resource.guarded), body) : entityTag(stateJson, rest);
+  const headers: Outgoing['headers'] = { 'content-type': type, etag };
   const link = headerLinks(resource.links);
   if (link !== '') headers.link = link;
   return method === 'GET' ? unlessCached(request, { status, headers, body }) : { status, headers, body };

@@ -5,7 +5,7 @@ import type { Viewer } from '../../registry/allowed-links.js';
 import { plainValue } from '../../registry/plain-value.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
 import { scalarText } from '../../template/expand.js';
-import { type Exchange, here } from '../exchange.js';
+import { address, type Exchange } from '../exchange.js';
 import { creatableBundles } from '../read/creatable.js';
 import { pathValues } from '../read/query.js';
 import { newEntity } from '../write/commit.js';
@@ -86,5 +86,5 @@ export async function createTemplate(exchange: Exchange): Promise<Template> {
       const choices = field.name === keys.bundle ? bundles?.map((value) => ({ value, label: value })) : undefined;
       return property(field, visible ? plainValue(field, read(blank, field.name), core) : null, true, choices);
     });
-  return action('Create', 'POST', here(exchange), properties);
+  return action('Create', 'POST', address(exchange), properties);
 }

@@ -1,5 +1,6 @@
 import { afresh, type Exchange, mayView } from '../exchange.js';
 import { readJson } from '../protocol/body.js';
+import { checkPreconditions } from '../protocol/conditional.js';
 import type { Outgoing } from '../protocol/message.js';
 import { authorizeCreate, commit, remove } from '../write/commit.js';
 import { exclusively } from '../write/exclusive.js';
@@ -25,6 +26,8 @@ async function answerWith(stale: Exchange, entity: object, status: 200 | 201): P
 export async function createEntity(exchange: Exchange): Promise<Outgoing> {
   const { request, service, type } = exchange;
   const body = await readJson(request, service.limits);
+  // A collection has no state of its own, so this holds for any tag that it gave out.
+  if (request.headers.get('if-match') !== null) checkPreconditions(request, '{}');
   const bundle = await authorizeCreate(exchange, (field) =>
     Object.hasOwn(body, field.name) ? valueFromJson(exchange, field, body[field.name]) : undefined,
   );

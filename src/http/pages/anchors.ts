@@ -9,7 +9,7 @@ import type { WebLink } from '../../link/web-link.js';
 import { allowedHref, allowedLinks, type Viewer } from '../../registry/allowed-links.js';
 import { plainValue } from '../../registry/plain-value.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
-import { type Exchange, here, mayView, plainViewer, typeViewer } from '../exchange.js';
+import { address, type Exchange, mayView, plainViewer, typeViewer } from '../exchange.js';
 import type { Page } from './page.js';
 
 const LABELS: Record<string, string> = { 'version-history': 'Revisions', 'create-form': 'Add', 'add-page': 'Add' };
@@ -24,7 +24,17 @@ export async function labelOf(viewer: Viewer, type: RuntimeType, entity: object)
   const isVisible =
     field && (await mayView(viewer, type, entity)) && (await viewer.gate.mayField(type, 'view', field.name, entity));
   const text = isVisible ? String(plainValue(field, read(entity, field.name), viewer.core) ?? '') : '';
-  return text.trim() === '' ? `${label} ${read(entity, keys.id)}` : text;
+  if (text.trim() !== '') return text;
+  const showsId = !type.fields.get(keys.id)?.hidden && (await viewer.gate.mayField(type, 'view', keys.id, entity));
+  return showsId ? `${label} ${read(entity, keys.id)}` : label;
+}
+
+export async function bundleLabel(exchange: Exchange, bundle: string): Promise<string> {
+  const source = exchange.type.bundleSource;
+  const stored = source?.definition.keys.label ? await exchange.gate.loader.load(source, bundle) : undefined;
+  return source && stored && (await mayView(exchange, source, stored))
+    ? labelOf(exchange, source, stored)
+    : humanize(bundle);
 }
 
 export async function anchorTo(viewer: Viewer, type: RuntimeType, entity: object): Promise<Anchor | undefined> {
@@ -83,14 +93,14 @@ export async function surroundings(
 ): Promise<Required<Pick<Page, 'links' | 'tabs' | 'breadcrumbs'>>> {
   const { type, endpoint, found } = exchange;
   const { entity } = found;
-  const [self, breadcrumbs] = [{ rel: 'self', href: here(exchange) }, await breadcrumbsOf(exchange)];
+  const [self, breadcrumbs] = [{ rel: 'self', href: address(exchange) }, await breadcrumbsOf(exchange)];
   const all = await allowedLinks(entity ? exchange : typeViewer(exchange), type, entity);
   const others = all.filter(({ rel }) => rel !== 'self' && rel !== 'canonical' && rel !== 'shortlink');
   if (!entity) return { links: [self, ...others], tabs: [], breadcrumbs };
 
   const view = all.find(({ rel }) => rel === 'self')?.href;
   const operations = operationsOf(exchange, type, entity, all);
-  const isHere = (href: string) => href.split('?')[0] === self.href.replace(/(?<=.)\/$/, '');
+  const isHere = (href: string) => [href, href.split('?')[0]].includes(self.href.replace(/(?<=.)\/$/, ''));
   const tabs = [
     ...(view && !operations.some(({ href }) => href === view) ? [{ href: view, label: 'View' }] : []),
     ...operations,

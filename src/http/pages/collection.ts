@@ -1,7 +1,7 @@
 import { RelwayError } from '../../base/error.js';
 import { suggest } from '../../base/suggest.js';
 import { foldRel } from '../../entity/operation.js';
-import { humanize, type StoredField } from '../../entity/stored-field.js';
+import type { StoredField } from '../../entity/stored-field.js';
 import { type Anchor, anchor } from '../../html/components/navigation.js';
 import type { TableColumn } from '../../html/components/table.js';
 import type { ListHandler } from '../../html/handlers.js';
@@ -16,7 +16,7 @@ import { createForms } from '../read/creatable.js';
 import { readListing } from '../read/listing.js';
 import { isFilterable, isSortable, listableFields, pathValues, type Query, readQuery } from '../read/query.js';
 import { visibleFields } from '../read/state.js';
-import { anchorsOf, breadcrumbsOf, labelOf, operationsOf, surroundings } from './anchors.js';
+import { anchorsOf, breadcrumbsOf, bundleLabel, labelOf, operationsOf, surroundings } from './anchors.js';
 import { renderPager } from './entity.js';
 import type { Page } from './page.js';
 import { choicesFor, renderValue } from './values.js';
@@ -109,12 +109,11 @@ async function actionsOf(exchange: Exchange, links: readonly WebLink[]): Promise
   const anchors = (keep: (rel: string) => boolean) =>
     anchorsOf(exchange, exchange.type, undefined, links, ({ rel }) => keep(foldRel(rel)));
   const [addPage] = anchors((rel) => rel === 'add-page');
-  const adding = addPage
-    ? [addPage]
-    : (await createForms(exchange)).map(({ href, bundle }) => ({
-        href,
-        label: bundle ? `Add ${humanize(bundle).toLowerCase()}` : 'Add',
-      }));
+  const toAnchor = async ({ href, bundle }: { href: string; bundle?: string }) => ({
+    href,
+    label: bundle ? `Add ${await bundleLabel(exchange, bundle)}` : 'Add',
+  });
+  const adding = addPage ? [addPage] : await Promise.all((await createForms(exchange)).map(toAnchor));
   return [...adding, ...anchors((rel) => rel !== 'add-page' && rel !== 'create-form')];
 }
 
@@ -166,10 +165,10 @@ export async function collectionPage(exchange: Exchange, ui: Ui): Promise<Page> 
 
 export async function addPage(exchange: Exchange, ui: Ui): Promise<Page> {
   const { label } = exchange.type.definition;
-  const links = (await createForms(exchange)).map(({ href, bundle }) => ({
-    href,
-    label: bundle ? humanize(bundle) : label,
-  }));
+  const forms = await createForms(exchange);
+  const links = await Promise.all(
+    forms.map(async ({ href, bundle }) => ({ href, label: bundle ? await bundleLabel(exchange, bundle) : label })),
+  );
   const content =
     links.length > 0
       ? ui.render('cards', { links })

@@ -1,11 +1,14 @@
 // The pages and the stylesheet that belong to no entity type.
 import { fingerprint } from '../../base/fingerprint.js';
 import { Component } from '../../html/component.js';
+import { renderTyped } from '../../html/form/render.js';
+import { typedText } from '../../html/form/submit.js';
 import { html } from '../../html/markup.js';
 import { cssOf, type Ui } from '../../html/ui.js';
 import { here, type Visit } from '../exchange.js';
-import { parsePairs } from '../protocol/body.js';
+import { FORM, mediaTypeOf, parsePairs, readForm } from '../protocol/body.js';
 import type { Outgoing } from '../protocol/message.js';
+import { isCrossSite } from '../protocol/origin.js';
 import type { Problem } from '../protocol/problem.js';
 import { collectionLinks, type RelationDoc } from '../read/directory.js';
 import { collectionAnchors, homeHref, type Page, pageOptions } from './page.js';
@@ -37,13 +40,26 @@ ${ui.render('table', { caption: 'Where it is used', columns, rows })}`,
   };
 }
 
-export function errorPage(visit: Visit, ui: Ui, { status, title, detail }: Problem): Page {
+/** A form whose entity is gone, or whose user is signed out, must not take their text with it. */
+async function lostText({ request, service, core, method }: Visit): Promise<[string, string][]> {
+  const isOwnForm =
+    method === 'POST' &&
+    mediaTypeOf(request) === FORM &&
+    !isCrossSite(request, core.router.base.origin, !!service.options.trustProxy);
+  return isOwnForm ? readForm(request, service.limits).then(typedText, () => []) : [];
+}
+
+export async function errorPage(visit: Visit, ui: Ui, { status, title, detail }: Problem): Promise<Page> {
   const home = homeHref(visit);
+  const notice = ui.render('empty-state', {
+    text: detail,
+    link: home && { href: home, label: 'Go to the start page' },
+  });
   return {
     status,
     heading: title,
     links: home ? [{ rel: 'index', href: home }] : [],
-    content: ui.render('empty-state', { text: detail, link: home && { href: home, label: 'Go to the start page' } }),
+    content: [notice, renderTyped(ui, await lostText(visit))],
   };
 }
 

@@ -1,17 +1,19 @@
 // Builds the form that one user gets for one entity.
 import { fingerprint } from '../../base/fingerprint.js';
 import { read } from '../../base/record.js';
-import { humanize, type StoredField } from '../../entity/stored-field.js';
+import type { StoredField } from '../../entity/stored-field.js';
 import { type BoundElement, bindElements, type FormSubject } from '../../html/form/bind.js';
 import type { Form, FormContext, FormHandler } from '../../html/form/form.js';
+import { assign } from '../../registry/instance.js';
 import { plainValue } from '../../registry/plain-value.js';
 import type { Exchange } from '../exchange.js';
 import { creatableBundles } from '../read/creatable.js';
 import { numberOf } from '../read/history.js';
 import { pathValues } from '../read/query.js';
-import { visibleState } from '../read/state.js';
+import { guardedState } from '../read/state.js';
 import { newEntity } from '../write/commit.js';
 import { fieldRights, isGenerated } from '../write/rights.js';
+import { bundleLabel } from './anchors.js';
 import { entityLabel } from './entity.js';
 import { choicesFor } from './values.js';
 
@@ -30,7 +32,7 @@ async function wording(exchange: Exchange, purpose: Purpose): Promise<Omit<Form,
   const { type, found } = exchange;
   if (purpose === 'add') {
     return {
-      title: found.bundle ? `Add ${humanize(found.bundle).toLowerCase()}` : `Add to ${type.definition.label}`,
+      title: found.bundle ? `Add ${await bundleLabel(exchange, found.bundle)}` : `Add to ${type.definition.label}`,
       submitLabel: 'Save',
     };
   }
@@ -50,21 +52,26 @@ export async function openForm(exchange: Exchange, purpose: Purpose): Promise<Op
   const { core, type, found, gate } = exchange;
   const original = purpose === 'add' ? undefined : found.entity;
   const entity = original ?? newEntity(exchange);
-  const fields = await fieldRights(exchange, type, original, found.bundle);
-  const bundles = async () => (await creatableBundles(exchange))?.map((value) => ({ value, label: humanize(value) }));
+  const rights = await fieldRights(exchange, type, original, found.bundle);
+  // A new entity holds nothing but its initial values, which are saved as they are shown.
+  const fields = new Map([...rights].map(([name, right]) => [name, original ? right : { ...right, visible: true }]));
+  const bundleKey = type.definition.keys.bundle as string;
+  const bundles = original ? undefined : await creatableBundles(exchange);
+  if (bundles && found.bundle === undefined && !bundles.includes(type.links.bundleOf(entity) as string))
+    assign(entity, bundleKey, null);
+  const bundleChoices = async () =>
+    bundles && Promise.all(bundles.map(async (value) => ({ value, label: await bundleLabel(exchange, value) })));
   const subject: FormSubject = {
     typeId: type.id,
     entity,
     fields,
     plainValue: (field) => plainValue(field, read(entity, field.name), core),
-    choices: (field) => (field.name === type.definition.keys.bundle ? bundles() : choicesFor(exchange, field)),
+    choices: (field) => (field.name === bundleKey ? bundleChoices() : choicesFor(exchange, field)),
   };
 
   const preset = pathValues(exchange);
   const isAsked = (field: StoredField) => original !== undefined || !(preset.has(field) || isGenerated(type, field));
-  const editable = [...fields.values()].filter(
-    ({ field, visible, writable }) => writable && (visible || !original) && isAsked(field),
-  );
+  const editable = [...fields.values()].filter(({ field, visible, writable }) => writable && visible && isAsked(field));
   const elements = purpose === 'add' || purpose === 'edit' ? editable.map(({ field }) => ({ name: field.name })) : [];
   const form: Form = { ...(await wording(exchange, purpose)), elements };
   if (purpose !== 'revert') {
@@ -72,7 +79,7 @@ export async function openForm(exchange: Exchange, purpose: Purpose): Promise<Op
       .find<FormHandler>(`form.${purpose}`)
       ?.build(form, { operation: purpose, entity, account: gate.account });
   }
-  const version = original ? fingerprint(JSON.stringify(await visibleState(exchange, type, original))) : '';
+  const version = original ? fingerprint(JSON.stringify(await guardedState(exchange, type, original))) : '';
   // A `form.default` handler shapes the fields of every form, but a delete form has none to write.
   const wanted = purpose === 'delete' ? form.elements.filter(({ target }) => target?.length === 0) : form.elements;
   return { purpose, form, subject, version, elements: await bindElements(wanted, subject) };

@@ -1,7 +1,15 @@
 import { RelwayError } from '../../base/error.js';
 import type { StoredField } from '../../entity/stored-field.js';
-import { placeViolations, renderElements, renderSummary } from '../../html/form/render.js';
-import { type Entry, readEntries, SHOWN_INPUT, shownValues, writeEntries } from '../../html/form/submit.js';
+import { placeViolations, renderElements, renderSummary, renderTyped } from '../../html/form/render.js';
+import {
+  type Entry,
+  type Posted,
+  readEntries,
+  SHOWN_INPUT,
+  shownValues,
+  typedText,
+  writeEntries,
+} from '../../html/form/submit.js';
 import type { PageUi } from '../../html/ui.js';
 import { sameData } from '../../plugin/data.js';
 import { allowedHref } from '../../registry/allowed-links.js';
@@ -23,7 +31,9 @@ import { homeHref, sendPage } from './page.js';
 const VERSION_INPUT = '_relway_version';
 const CONFLICT = 'Someone else changed this while you had the form open, so nothing was saved.';
 
-type Posted = ReadonlyMap<string, readonly string[]>;
+/** Edits of elements that the form no longer has. */
+const strays = ({ elements }: OpenForm, posted: Posted) =>
+  typedText(posted).filter(([name]) => !elements.some((it) => it.name === name));
 
 async function show(
   exchange: Exchange,
@@ -31,6 +41,7 @@ async function show(
   open: OpenForm,
   entries: readonly Entry[],
   problem?: Problem,
+  posted: Posted = new Map(),
 ): Promise<Outgoing> {
   const { purpose, form, elements, version } = open;
   const frame = await surroundings(exchange);
@@ -47,12 +58,18 @@ async function show(
   const message =
     problem &&
     renderSummary(ui, isPlain ? 'Nothing was saved. Please correct this:' : problem.detail, entries, unplaced);
-  return sendPage(exchange, ui, { ...frame, heading: form.title, content, message, status: problem?.status });
+  return sendPage(exchange, ui, {
+    ...frame,
+    heading: form.title,
+    content: [content, renderTyped(ui, strays(open, posted))],
+    message,
+    status: problem?.status,
+  });
 }
 
 export async function showForm(exchange: Exchange, ui: PageUi, purpose: Purpose): Promise<Outgoing> {
   const open = await openForm(exchange, purpose);
-  return show(exchange, ui, open, readEntries(open.elements, new Map()));
+  return show(exchange, ui, open, readEntries(open.elements, new Map(), purpose === 'add'));
 }
 
 /** The form was built before the bundle was chosen, and that one may allow less. */
@@ -82,6 +99,12 @@ async function apply(
 ): Promise<[Notice, object?]> {
   const { purpose, subject, version } = open;
   const original = purpose === 'add' ? undefined : subject.entity;
+  if (strays(open, posted).length > 0) {
+    throw new Problem(
+      409,
+      'Nothing was saved, as some of what you edited can no longer be changed. It is shown below the form.',
+    );
+  }
   if (purpose === 'edit' && !entries.some(({ touched }) => touched)) return ['unchanged', original];
   if ((posted.get(VERSION_INPUT)?.[0] ?? version) !== version) {
     const next =
@@ -123,13 +146,15 @@ export async function submitForm(exchange: Exchange, ui: PageUi, purpose: Purpos
   const posted = await readForm(exchange.request, exchange.service.limits);
   const attempt = async (current: Exchange) => {
     const open = await openForm(current, purpose);
-    const entries = readEntries(open.elements, posted);
+    const entries = readEntries(open.elements, posted, purpose === 'add');
     const outcome = await apply(current, open, entries, posted).catch((error) => {
       if (error instanceof RelwayError && error.code === 'ENTITY_CHANGED') throw error;
       // Even when the server is at fault, what was typed comes back.
       return asProblem(exchange.service, error, exchange.request);
     });
-    return outcome instanceof Problem ? show(current, ui, open, entries, outcome) : confirm(current, ui, ...outcome);
+    return outcome instanceof Problem
+      ? show(current, ui, open, entries, outcome, posted)
+      : confirm(current, ui, ...outcome);
   };
   return purpose === 'add' ? attempt(exchange) : exclusively(exchange, attempt);
 }

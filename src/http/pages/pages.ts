@@ -59,12 +59,10 @@ export function createPages({ registry }: Service): Pages {
       const content = isMarkup(result) ? result : html`<pre>${JSON.stringify(result, null, 2)}</pre>`;
       return sendPage(exchange, ui as PageUi, { ...(await surroundings(exchange)), heading, content });
     },
-    error(visit, problem) {
+    async error(visit, problem) {
       const ui = uiFor(visit);
-      return sendPage(visit, ui, errorPage(visit, ui, problem)).then((page) => ({
-        ...page,
-        headers: { ...page.headers, ...problem.details.headers },
-      }));
+      const page = await sendPage(visit, ui, await errorPage(visit, ui, problem));
+      return { ...page, headers: { ...page.headers, ...problem.details.headers } };
     },
     ui: uiFor,
   };

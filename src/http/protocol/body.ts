@@ -34,12 +34,21 @@ function decoderFor(request: HandlerRequest, [first, second]: Uint8Array): { dec
   }
 }
 
-async function readText(request: Incoming, limit: number): Promise<string | { readonly parsed: unknown }> {
+async function readText(
+  request: Incoming,
+  { body: limit, depth }: BodyLimits,
+): Promise<string | { readonly parsed: unknown }> {
   const declared = Number(request.headers.get('content-length'));
   const payload = declared > limit ? undefined : await request.read(limit);
-  if (payload === undefined) throw new Problem(413, `The body is over the limit of ${limit} bytes. Send less.`);
+  const tooLarge = () => new Problem(413, `The body is over the limit of ${limit} bytes. Send less.`);
+  if (payload === undefined) throw tooLarge();
   if (typeof payload === 'string') return payload.replace(/^\uFEFF/, '');
-  if (!(payload instanceof Uint8Array)) return payload;
+  if (!(payload instanceof Uint8Array)) {
+    // The app's parser has read it, perhaps in chunks or compressed, under limits of its own.
+    if (isDeeper(payload.parsed, depth)) throw tooDeep(depth);
+    if (JSON.stringify(payload.parsed).length > limit) throw tooLarge();
+    return payload;
+  }
   if (!/^(?:identity)?$/i.test(request.headers.get('content-encoding') ?? '')) {
     const headers = { 'accept-encoding': 'identity' };
     throw new Problem(415, 'The body is compressed. Send it without Content-Encoding.', { headers });
@@ -66,13 +75,13 @@ function nestsDeeper(json: string, limit: number): boolean {
   return depth > limit;
 }
 
-function isDeeper(value: unknown, limit: number): boolean {
+export function isDeeper(value: unknown, limit: number): boolean {
   return isObject(value) && (limit === 0 || Object.values(value).some((item) => isDeeper(item, limit - 1)));
 }
 
 const tooDeep = (depth: number) => new Problem(400, `The JSON nests deeper than ${depth} levels. Flatten it.`);
 
-export function parseJson(text: string, depth: number): unknown {
+function parseJson(text: string, depth: number): unknown {
   if (nestsDeeper(text, depth)) throw tooDeep(depth);
   try {
     return JSON.parse(text);
@@ -88,8 +97,7 @@ export async function readJson(request: Incoming, limits: BodyLimits): Promise<B
       request.method === 'PATCH' ? { 'accept-patch': ACCEPT_PATCH } : { accept: 'application/json' };
     throw new Problem(415, 'The body must be JSON. Send it with Content-Type: application/json.', { headers });
   }
-  const content = await readText(request, limits.body);
-  if (typeof content !== 'string' && isDeeper(content.parsed, limits.depth)) throw tooDeep(limits.depth);
+  const content = await readText(request, limits);
   const value = typeof content === 'string' ? parseJson(content, limits.depth) : content.parsed;
   if (isPlainObject(value)) return value;
   throw new Problem(400, 'The body must be a JSON object. Send { "<field>": <value> }.');
@@ -113,8 +121,16 @@ export function parsePairs(text: string): Map<string, string[]> {
 }
 
 /** The values of a posted form, by name. */
-export async function readForm(request: Incoming, limits: BodyLimits): Promise<Map<string, string[]>> {
-  const content = await readText(request, limits.body);
+export function readForm(request: Incoming, limits: BodyLimits): Promise<Map<string, string[]>> {
+  if (!forms.has(request)) forms.set(request, parseForm(request, limits));
+  return forms.get(request) as Promise<Map<string, string[]>>;
+}
+
+/** A controller, the form and the error page may each ask for it. */
+const forms = new WeakMap<Incoming, Promise<Map<string, string[]>>>();
+
+async function parseForm(request: Incoming, limits: BodyLimits): Promise<Map<string, string[]>> {
+  const content = await readText(request, limits);
   if (typeof content === 'string') return parsePairs(content);
   const texts = (value: unknown) => [value].flat().filter((item) => typeof item === 'string');
   return new Map(Object.entries(content.parsed ?? {}).map(([name, value]) => [name, texts(value)]));

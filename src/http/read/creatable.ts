@@ -1,17 +1,12 @@
-import { read } from '../../base/record.js';
 import { allowedHref } from '../../registry/allowed-links.js';
-import { type Exchange, storageOf, typeViewer } from '../exchange.js';
+import { type Exchange, typeViewer } from '../exchange.js';
 
 /** The bundles of which the user may create an entity here. `undefined` if any name will do, or there are none. */
 export async function creatableBundles(exchange: Exchange): Promise<string[] | undefined> {
-  const { core, gate, type, found, service } = exchange;
-  const { bundles, bundleEntityType = '', keys } = type.definition;
-  const source = keys.bundle ? core.types.get(bundleEntityType) : undefined;
-  let known = found.bundle === undefined ? bundles : [found.bundle];
-  if (!known && source?.storage) {
-    const rows = await storageOf(source).list({ limit: service.limits.pageSize });
-    known = rows.map((row) => String(read(row, source.definition.keys.id)));
-  }
+  const { gate, type, found } = exchange;
+  const source = found.bundle === undefined ? type.bundleSource : undefined;
+  const stored = source && [...(await gate.loader.bundles(source)).keys()];
+  const known = found.bundle === undefined ? (stored ?? type.definition.bundles) : [found.bundle];
   const answers = await Promise.all(known?.map((bundle) => gate.may(type, 'create', undefined, bundle)) ?? []);
   return known?.filter((_, at) => answers[at]);
 }

@@ -4,6 +4,7 @@ import { type Relation, within } from '../../link/relations.js';
 import type { WebLink } from '../../link/web-link.js';
 import { allowedLinks, type Viewer } from '../../registry/allowed-links.js';
 import type { Core } from '../../registry/core.js';
+import type { RuntimeType } from '../../registry/runtime-type.js';
 import { locate, splitUrl } from '../../routing/base-url.js';
 
 export interface RelationUse {
@@ -23,9 +24,16 @@ export interface RelationDoc {
   readonly uses: RelationUse[];
 }
 
-/** The relation under which a reference is embedded. */
-export const embedRelation = ({ relations }: Core, { rel, name }: { rel?: string; name: string }): Relation =>
-  relations.resolve(rel ?? name);
+/** The relation under which a reference is embedded: its rel, or else its name unless a link has that. */
+export function embedRelation(
+  { relations }: Core,
+  { links }: RuntimeType,
+  { rel, name }: { rel?: string; name: string },
+): Relation {
+  const relation = relations.resolve(rel ?? name);
+  const isTaken = name === 'self' || links.find(name) || links.references.some((it) => it.relation === relation);
+  return rel === undefined && isTaken ? within(relations.namespace, `field-${name}`) : relation;
+}
 
 function pathOf({ router: { base } }: Core, uri: string): string | undefined {
   const { origin, path } = splitUrl(uri);
@@ -41,7 +49,8 @@ export function relationDocs(core: Core): RelationDoc[] {
     if (!docs.has(uri)) docs.set(uri, { name: curie.rel, uri, path: pathOf(core, uri), uses: [] });
     docs.get(uri)?.uses.push(use);
   };
-  for (const { id: entityType, definition, links } of core.types.values()) {
+  for (const type of core.types.values()) {
+    const { id: entityType, definition, links } = type;
     for (const { relation, link, rel, operation } of links.plans()) {
       const use = { entityType, template: link.template, operation };
       add(relation, { ...use, description: link.title ?? `The "${rel}" link of ${definition.label}.` });
@@ -53,7 +62,8 @@ export function relationDocs(core: Core): RelationDoc[] {
     }
     for (const [name, { rel, target, hidden }] of Object.entries(definition.fields)) {
       const description = `The ${core.definition(target ?? '')?.label} that its field "${name}" refers to.`;
-      if (target && !hidden) add(embedRelation(core, { rel, name }), { entityType, description, operation: 'view' });
+      if (target && !hidden)
+        add(embedRelation(core, type, { rel, name }), { entityType, description, operation: 'view' });
     }
   }
   return [...docs.values()];

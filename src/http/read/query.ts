@@ -67,10 +67,11 @@ function pick(fields: readonly StoredField[], name: string, parameter: string, v
 export function pathValues(exchange: Exchange): Map<StoredField, unknown> {
   const { endpoint, params, type, found } = exchange;
   const values = new Map<StoredField, unknown>();
-  for (const { name, key, inPath, role } of endpoint.plan.placeholders) {
+  for (const { name, key, inPath, optional, role } of endpoint.plan.placeholders) {
     const [field, text] = [type.fields.get(key as string), own(params, name)];
     const isIdentity = role === 'id' || role === 'revision';
-    if (field && inPath && !isIdentity && typeof text === 'string') values.set(field, valueFromText(field, text));
+    if (field && (inPath || !optional) && !isIdentity && typeof text === 'string')
+      values.set(field, valueFromText(field, text));
   }
   const bundle = type.fields.get(type.definition.keys.bundle as string);
   if (bundle && found.bundle !== undefined) values.set(bundle, valueFromText(bundle, found.bundle));

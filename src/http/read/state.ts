@@ -1,9 +1,14 @@
 import { type Awaitable, after, all } from '../../base/awaitable.js';
-import { type Bag, isPlainObject, read } from '../../base/record.js';
+import { RelwayError } from '../../base/error.js';
+import { type Bag, isObject, own, read } from '../../base/record.js';
 import type { StoredField } from '../../entity/stored-field.js';
 import type { Viewer } from '../../registry/allowed-links.js';
+import { typesOfRows } from '../../registry/instance.js';
 import { plainValue } from '../../registry/plain-value.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
+import type { Exchange } from '../exchange.js';
+
+const MAX_DEPTH = 500;
 
 /** An integer that JSON cannot hold exactly goes as its digits. */
 export function toWire(value: unknown): unknown {
@@ -38,13 +43,31 @@ export function visibleState(viewer: Viewer, type: RuntimeType, entity: object):
   return after(visibleFields(viewer, type, entity), (fields) => stateOf(viewer, fields, entity));
 }
 
+/** What a write's precondition is compared with. Of an entity that the user may not view, it tells nothing. */
+export async function guardedState(viewer: Viewer, type: RuntimeType, entity: object): Promise<Bag> {
+  return (await viewer.gate.mayView(type, entity)) ? visibleState(viewer, type, entity) : {};
+}
+
+/** The type of an entity in a controller's result, which may be a row of a type with no class. */
+export function typeOfValue({ core, found, endpoint, type }: Exchange, value: unknown): RuntimeType | undefined {
+  if (!isObject(value)) return undefined;
+  if (value === found.entity || value === found.revision) return type;
+  const parent = endpoint.plan.placeholders.find(({ name }) => own(found.entities, name) === value)?.target;
+  return parent ? core.type(parent.id) : (core.typeOfEntity(value) ?? typesOfRows.get(value));
+}
+
 /** A controller's data, in which each entity is cut down to what the viewer may see of it, or to null. */
-export async function visibleData(viewer: Viewer, value: unknown): Promise<unknown> {
-  const type = viewer.core.typeOfEntity(value);
+export async function visibleData(exchange: Exchange, value: unknown, depth = 0): Promise<unknown> {
+  const type = typeOfValue(exchange, value);
   if (type)
-    return (await viewer.gate.may(type, 'view', value as object)) ? visibleState(viewer, type, value as object) : null;
-  if (Array.isArray(value)) return Promise.all(value.map((item) => visibleData(viewer, item)));
-  if (!isPlainObject(value)) return toWire(value);
-  const members = Object.entries(value).map(async ([key, item]) => [key, await visibleData(viewer, item)]);
-  return Object.fromEntries(await Promise.all(members));
+    return (await exchange.gate.mayView(type, value as object)) ? visibleState(exchange, type, value as object) : null;
+  if (!isObject(value) || value instanceof Date) return toWire(value);
+  if (depth > MAX_DEPTH)
+    throw new RelwayError('INVALID_HANDLER', 'A controller returned data with a cycle in it. Remove that.');
+  const inner = (item: unknown) => visibleData(exchange, item, depth + 1);
+  if (typeof value.toJSON === 'function') return inner(value.toJSON());
+  // One at a time, so that a cycle is found before it has branched.
+  const members: [string, unknown][] = [];
+  for (const [key, item] of Object.entries(value)) members.push([key, await inner(item)]);
+  return Array.isArray(value) ? members.map(([, item]) => item) : Object.fromEntries(members);
 }

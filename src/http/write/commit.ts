@@ -11,7 +11,7 @@ import { scalarText } from '../../template/expand.js';
 import { type Exchange, storageOf } from '../exchange.js';
 import { forbidden, invalid, Problem } from '../protocol/problem.js';
 import { pathValues } from '../read/query.js';
-import { checkAddress, referenceFaults } from './integrity.js';
+import { bundleFaults, checkAddress, jsonFaults, referenceFaults } from './integrity.js';
 
 /** New values that the user has the right to set, and the faults found in the input so far. */
 export interface Changes {
@@ -69,8 +69,14 @@ async function runBeforeSave(
   const handler = type.handlers.find<BeforeSave | BeforeSave['beforeSave']>('beforeSave');
   const context = { entity, original, account: gate.account };
   const result = await (typeof handler === 'function' ? handler(context) : handler?.beforeSave(context));
-  // An arrow function returns whatever it assigned.
-  return Array.isArray(result) ? result.filter((item) => Array.isArray(item?.path) && item.message) : [];
+  // An arrow function returns whatever it assigned, and plain JavaScript may be loose with the path.
+  const found = Array.isArray(result)
+    ? (result as Violation[]).filter((item) => typeof item?.message === 'string')
+    : [];
+  return found.map(({ path = [], message }) => ({
+    path: typeof path === 'string' ? (path as string).split('.') : path,
+    message,
+  }));
 }
 
 async function store({ type }: Exchange, entity: object, original: object | undefined): Promise<object> {
@@ -121,6 +127,9 @@ export async function commit(exchange: Exchange, original: object | undefined, c
       entity,
     ),
   );
+  for (const field of changed)
+    if (field.kind === 'json' && !isReported(field)) report(jsonFaults(exchange, field, read(entity, field.name)));
+  if (!original) report(await bundleFaults(exchange, entity));
   const references = [...changed].filter((field) => field.target && !isReported(field));
   report((await Promise.all(references.map((field) => referenceFaults(exchange, field, entity, original)))).flat());
 

@@ -1,5 +1,5 @@
-// What must hold of an entity beyond the rules of its fields: its references exist, and it has a URL.
-import { read } from '../../base/record.js';
+// What must hold of an entity beyond the rules of its fields: what it refers to exists, its JSON is whole, and it has a URL.
+import { isObject, read } from '../../base/record.js';
 import type { StoredField } from '../../entity/stored-field.js';
 import type { Violation } from '../../entity/validate.js';
 import type { Placeholder } from '../../link/plan.js';
@@ -7,6 +7,7 @@ import { assign, copyEntity } from '../../registry/instance.js';
 import { plainValue } from '../../registry/plain-value.js';
 import { resolveRoute } from '../../registry/resolve.js';
 import { type Exchange, mayView } from '../exchange.js';
+import { isDeeper } from '../protocol/body.js';
 import { invalid } from '../protocol/problem.js';
 
 /** Ids that a client chooses stay below this, so that those generated after them are still exact in JSON. */
@@ -21,16 +22,46 @@ export async function referenceFaults(
 ): Promise<Violation[]> {
   const { core, gate } = exchange;
   const target = core.type(field.target);
-  if (!target.storage) return [];
   const idsIn = (holder?: object) => [(holder && plainValue(field, read(holder, field.name), core)) ?? []].flat();
+  const ids = idsIn(entity);
+  // Each is a link, and may be embedded, so one target a million times would make every read of the entity huge.
+  if (new Set(ids).size < ids.length)
+    return [{ path: [field.name], message: `${field.label} must name each only once.` }];
+  if (!target.storage) return [];
   const kept = new Set(idsIn(original));
-  const checks = idsIn(entity).map(async (id, at): Promise<Violation[]> => {
+  const checks = ids.map(async (id, at): Promise<Violation[]> => {
     const loaded = kept.has(id) ? undefined : await gate.loader.load(target, id);
     if (kept.has(id) || (loaded && (await mayView(exchange, target, loaded)))) return [];
     const message = `${field.label} refers to ${target.definition.label} ${id}, which was not found.`;
     return [{ path: field.many ? [field.name, at] : [field.name], message }];
   });
   return (await Promise.all(checks)).flat();
+}
+
+export async function bundleFaults({ type, gate }: Exchange, entity: object): Promise<Violation[]> {
+  const [source, bundle] = [type.bundleSource, type.links.bundleOf(entity)];
+  if (!source || bundle === undefined || (await gate.loader.load(source, bundle))) return [];
+  const { name, label } = type.fields.get(type.definition.keys.bundle as string) as StoredField;
+  return [{ path: [name], message: `${label} must be the id of a ${source.definition.label} that exists.` }];
+}
+
+/** Such digits were rounded when they were parsed. From 1e21 on, a number is written as a float anyway. */
+function hasLostDigits(value: unknown): boolean {
+  if (typeof value === 'number') return Math.abs(value) > Number.MAX_SAFE_INTEGER && Math.abs(value) < 1e21;
+  return isObject(value) && Object.values(value).some(hasLostDigits);
+}
+
+/** A JSON value must come back as it was sent, and fit into a later request. */
+export function jsonFaults(
+  { service: { limits } }: Exchange,
+  { name, label }: StoredField,
+  value: unknown,
+): Violation[] {
+  if (isDeeper(value, limits.depth - 1))
+    return [{ path: [name], message: `${label} must nest fewer than ${limits.depth} levels.` }];
+  return hasLostDigits(value)
+    ? [{ path: [name], message: `${label} holds an integer beyond 2^53. Write it as a string.` }]
+    : [];
 }
 
 /** Throws unless the entity's canonical URL would lead back to it. */
@@ -64,7 +95,11 @@ export async function checkAddress(exchange: Exchange, entity: object, original:
   const sources = plan.placeholders.filter(({ key, role }) => key !== undefined && (role !== 'id' || id != null));
   const isBlank = ({ key }: Placeholder) => /^\.{0,2}$/.test(String(read(probe, key as string) ?? ''));
   const culprit = (sources.find(isBlank) ?? sources.at(-1))?.key;
-  if (typeof href !== 'string' || href.length > service.limits.url / 2) {
+  if (
+    typeof href !== 'string' ||
+    href.length > service.limits.url / 2 ||
+    service.fixtures.has(href.slice(call.prefix.length))
+  ) {
     throw invalid(fault(culprit, 'cannot be part of a URL with this value. Choose another.'));
   }
   const match = plan.placeholders.some(({ role }) => role === 'id') ? undefined : core.router.match(href);

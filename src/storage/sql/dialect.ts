@@ -32,6 +32,19 @@ export const holdsJson = ({ many, kind }: StoredField): boolean => many === true
 export const toJson = (value: unknown): string =>
   JSON.stringify(value, (_, item) => (typeof item === 'bigint' ? String(item) : item));
 
+/** A key with no field may sit on a column of plain text, so its text goes without quotes wherever that is unambiguous. */
+export function toJsonText({ implied }: StoredField, value: unknown): string {
+  return implied && typeof value === 'string' && fromJsonText(value) === value ? value : toJson(value);
+}
+
+export function fromJsonText(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}
+
 /** All that differs between the databases. */
 export interface Dialect {
   /** Empty if there is no such table. */
@@ -44,8 +57,8 @@ export interface Dialect {
   readonly lock: Sql;
   /** Keeps other processes from changing the schema until the transaction ends. */
   lockSchema(db: Connection): Promise<unknown>;
-  /** Keeps generated ids above one that the caller chose. */
-  reserveId(db: Connection, table: TableName, column: Column, id: unknown): Promise<unknown>;
+  /** Keeps generated ids above one that the caller chose. Gives false if that would use up over half of them. */
+  reserveId(db: Connection, table: TableName, column: Column, id: unknown): Promise<boolean>;
   /** The expression that reads a column without loss. */
   select(column: Column): Sql;
   /** The expression that sorts and compares as the values that were read do. */

@@ -5,12 +5,17 @@ import type { Layout } from '../layout.js';
 const KINDS: readonly (readonly [ErrorCode, RegExp, RegExp | undefined, string])[] = [
   [
     'STORAGE_UNAVAILABLE',
-    /^(?:08|53|57P0|57014|55P03|40001|40P01|25006|E(?:CONN|PIPE|TIMEDOUT|HOST|NET|NOTFOUND|NOENT|AI_AGAIN)|SQLITE_(?:BUSY|LOCKED|IOERR|FULL|CANTOPEN))/,
+    /^(?:08|53|57P0|57014|55P03|40001|40P01|25006|E(?:CONN|PIPE|TIMEDOUT|HOST|NET|NOTFOUND|NOENT|AI_AGAIN)|SQLITE_(?:BUSY|LOCKED|IOERR|FULL|CANTOPEN|READONLY))/,
     /^(?:connection terminated|client (?:has encountered a connection error|was closed)|timeout exceeded when|query read timeout|cannot use a pool|driver has already been destroyed|the database connection is not open)/i,
     'Try again once it is back.',
   ],
-  ['STORAGE_CONSTRAINT', /^(?:23|SQLITE_CONSTRAINT)/, undefined, 'Change the values, or the constraint.'],
-  ['INVALID_VALUE', /^(?:22|54000|SQLITE_(?:MISMATCH|TOOBIG))/, undefined, 'Pass a value that fits its column.'],
+  ['STORAGE_CONSTRAINT', /^(?:23|P0001|SQLITE_CONSTRAINT)/, undefined, 'Change the values, or the constraint.'],
+  [
+    'INVALID_VALUE',
+    /^(?:22(?!00H)|428C9|54000|SQLITE_(?:MISMATCH|TOOBIG))/,
+    undefined,
+    'Pass a value that fits its column.',
+  ],
   [
     'STORAGE_SCHEMA',
     /^42(?:P01|703|P10)/,

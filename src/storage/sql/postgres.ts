@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { fitsIdType } from '../../entity/id.js';
-import { type Column, type ColumnInfo, type Dialect, holdsJson, toJson } from './dialect.js';
+import { type Column, type ColumnInfo, type Dialect, holdsJson, toJson, toJsonText } from './dialect.js';
 
 // "C" sorts by code point, as SQLite and MemoryStorage do, and its indexes survive an upgrade of the system's locales.
 const TEXT = 'text collate "C"';
@@ -15,7 +15,20 @@ const TYPES = {
 const OUR_TIME = 'timestamp(3) with time zone';
 
 const isArray = ({ type }: Column) => type.endsWith('[]');
+const isTime = ({ type }: ColumnInfo) => /^(?:timestamp|date)[^[]*$/.test(type);
+const isPlainKey = ({ field, type }: Column) => field.implied === true && !type.startsWith('json');
 const asJsonb = (column: Column) => (isArray(column) ? sql`to_jsonb(${column.ref})` : sql`${column.ref}::jsonb`);
+
+/** The driver would write a Date in the process's time zone, which a `date` or a `timestamp` then keeps. */
+function parameter(value: unknown, { type }: Column): unknown {
+  if (value instanceof Date) return value.toISOString();
+  if (!Array.isArray(value)) return value;
+  return value.map((item) =>
+    type.startsWith('json') ? toJson(item) : item instanceof Date ? item.toISOString() : item,
+  );
+}
+
+const HALF_RANGE: Record<string, number> = { smallint: 2 ** 14, integer: 2 ** 30 };
 
 /** Without the cast, a value past the range of a narrow column would be an error and not simply absent. */
 const widened = ({ type }: Column, list = '') => sql.raw(/^(?:smallint|integer)$/.test(type) ? `::bigint${list}` : '');
@@ -26,7 +39,7 @@ export const postgres: Dialect = {
     const { rows } = await sql<ColumnInfo>`
       select attname as name, format_type(atttypid, atttypmod) as type, attnotnull as "notNull"
       from pg_attribute where attrelid = to_regclass(${table.sql}) and attnum > 0 and not attisdropped`.execute(db);
-    return rows;
+    return rows.map((row) => ({ ...row, notNull: row.notNull && !isTime(row) }));
   },
   // jsonb would reorder keys.
   typeOf: (field) => (holdsJson(field) ? 'json' : field.idType === 'uuid' ? 'uuid' : TYPES[field.kind as 'string']),
@@ -34,21 +47,33 @@ export const postgres: Dialect = {
   write: (db, work) => db.transaction().execute(work),
   lock: sql` for update`,
   lockSchema: (db) => sql`select pg_advisory_xact_lock(hashtext('relway.schema'))`.execute(db),
-  reserveId: (db, table, { name }, id) =>
-    sql`select setval(s, ${id}::bigint) from pg_get_serial_sequence(${table.sql}, ${name}) s
-      where ${id}::bigint > coalesce(pg_sequence_last_value(s::regclass), 0)`.execute(db),
-
-  select(column) {
-    if (holdsJson(column.field)) return sql`${isArray(column) ? asJsonb(column) : column.ref}::text`;
-    // As text, so that a type parser that the app gave the driver cannot round it.
-    return column.field.kind === 'integer' && column.type === 'bigint' ? sql`${column.ref}::text` : column.ref;
+  async reserveId(db, table, { name, type }, id) {
+    const isRoomy = (id as number) <= (HALF_RANGE[type] ?? Infinity);
+    // A rollback does not undo setval, so it must not run for an id that is refused.
+    const { rows } = await sql`select ${isRoomy ? sql`setval(s, ${id}::bigint)` : sql`1`}
+      from pg_get_serial_sequence(${table.sql}, ${name}) s
+      where s is not null and ${id}::bigint > coalesce(pg_sequence_last_value(s::regclass), 0)`.execute(db);
+    return isRoomy || rows.length === 0;
   },
-  // A Date has no microseconds, so a page that starts after one must not see them either.
-  comparable: ({ ref, type }) =>
-    type.startsWith('timestamp') && type !== OUR_TIME ? sql`date_trunc('milliseconds', ${ref})` : ref,
+
+  // Text and floats only, so that neither the driver's conversions nor the app's type parsers change a value.
+  select(column) {
+    const { field, ref } = column;
+    if (isArray(column)) return sql`to_jsonb(${ref}${sql.raw(field.kind === 'integer' ? '::text[]' : '')})::text`;
+    if (field.kind === 'datetime' && isTime(column)) return sql`floor(extract(epoch from ${ref}) * 1000)::float8`;
+    return (field.kind === 'number' || field.kind === 'boolean') && !field.many ? ref : sql`${ref}::text`;
+  },
+  // A page starts after the values that were read, so it must not see the digits that they lack.
+  comparable(column) {
+    const { field, ref, type } = column;
+    if (field.kind === 'number' && type.startsWith('numeric')) return sql`${ref}::float8`;
+    if (field.kind !== 'datetime' || !isTime(column) || type === OUR_TIME) return ref;
+    return sql`case when isfinite(${ref}) then ${type === 'date' ? ref : sql`date_trunc('milliseconds', ${ref})`} end`;
+  },
   bind(column, value) {
-    const isText = value !== null && holdsJson(column.field) && !isArray(column);
-    return sql`${isText ? toJson(value) : value}${widened(column)}`;
+    if (value === null || !holdsJson(column.field) || isArray(column))
+      return sql`${parameter(value, column)}${widened(column)}`;
+    return sql`${isPlainKey(column) ? toJsonText(column.field, value) : toJson(value)}`;
   },
   operand(column, value) {
     return this.bind(column, value);
@@ -56,8 +81,12 @@ export const postgres: Dialect = {
   isAmong: (column, values) =>
     sql`${column.ref} = any(${values.filter((value) => canHold(column, value))}${widened(column, '[]')})`,
   equals(column, value) {
+    if (isPlainKey(column)) return sql`${column.ref}::text = ${toJsonText(column.field, value)}`;
     if (holdsJson(column.field)) return sql`${asJsonb(column)} = ${toJson(value)}::jsonb`;
     return canHold(column, value) ? sql`${this.comparable(column)} = ${this.bind(column, value)}` : sql`false`;
   },
-  contains: (column, item) => sql`${asJsonb(column)} @> ${toJson([item])}::jsonb`,
+  contains: (column, item) =>
+    isArray(column) && column.field.kind === 'datetime'
+      ? sql`${parameter(item, column)} = any(${column.ref})`
+      : sql`${asJsonb(column)} @> ${toJson([item])}::jsonb`,
 };

@@ -83,7 +83,10 @@ class SqlStorage implements Required<EntityStorage<object>> {
           return current.update(db, next, changedFields(layout, stored, next));
         }
         const inserted = await current.insert(db, firstRow(layout, row));
-        if (inserted?.[layout.id.name] != null) return inserted;
+        if (inserted?.[layout.id.name] == null) continue;
+        // A row that others deleted has left its revisions behind, and its id may be in use again.
+        await past?.delete(db, inserted[layout.id.name]);
+        return inserted;
       }
       throw layout.error('STORAGE_SCHEMA', 'its table generates no free id. Pass one, or repair its sequence.');
     });

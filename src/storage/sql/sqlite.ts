@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { type Dialect, holdsJson, toJson } from './dialect.js';
+import { type Dialect, holdsJson, toJson, toJsonText } from './dialect.js';
 
 const TYPES: Record<string, string> = { integer: 'integer', number: 'real', boolean: 'integer' };
 /** Marks a column that holds what `toISOString` writes. Such text sorts as it is, so an index on it is used. */
@@ -14,7 +14,7 @@ function bindable(value: unknown, isInteger: boolean): unknown {
 export const sqlite: Dialect = {
   async describe(db, table) {
     const { rows } = await sql<{ name: string; type: string; required: number | bigint }>`
-      select name, lower(type) as type, "notnull" or pk as required from pragma_table_info(${table.bare})`.execute(db);
+      select name, lower(type) as type, "notnull" or pk as required from pragma_table_xinfo(${table.bare})`.execute(db);
     return rows.map(({ name, type, required }) => ({ name, type, notNull: Number(required) === 1 }));
   },
   typeOf(field, inNewTable) {
@@ -40,7 +40,7 @@ export const sqlite: Dialect = {
     }),
   lock: sql``,
   lockSchema: async () => {},
-  reserveId: async () => {},
+  reserveId: async () => true,
 
   select(column) {
     const { field, ref } = column;
@@ -54,12 +54,13 @@ export const sqlite: Dialect = {
           else strftime('%Y-%m-%dT%H:%M:%fZ', ${ref}) end`
       : ref,
   bind({ field, type }, value) {
-    if (value !== null && holdsJson(field)) return sql`${toJson(value)}`;
+    if (value !== null && holdsJson(field)) return sql`${toJsonText(field, value)}`;
     const stored = value instanceof Date && type.includes('int') ? BigInt(value.getTime()) : value;
     return sql`${bindable(stored, field.kind === 'integer')}`;
   },
   isAmong: ({ ref }, values) => sql`${ref} in (select value from json_each(${toJson(values)}))`,
   equals(column, value) {
+    if (column.field.implied) return sql`cast(${column.ref} as text) = ${toJsonText(column.field, value)}`;
     if (holdsJson(column.field)) return sql`json(${column.ref}) = json(${toJson(value)})`;
     return sql`${this.comparable(column)} = ${this.operand(column, value)}`;
   },

@@ -61,11 +61,17 @@ export class Table {
     const unlessTaken = sql`on conflict (${sql.id(id.name)}) do nothing`;
     const given = [...this.columns.values()].filter(({ field }) => row[field.name] !== undefined);
     const values = given.length === 0 ? sql`default values` : sql`${this.values(given, row)} ${unlessTaken}`;
-    const [stored] = await this.rows(db, sql`insert into ${this.target} ${values} returning ${this.selected}`);
-    if (stored && id.field.kind === 'integer' && given.includes(id)) {
-      await dialect.reserveId(db, this.name, id, row[id.field.name]);
+    const key = sql`${dialect.select(id)} as id`;
+    const { rows } = await sql<Row>`insert into ${this.target} ${values} returning ${key}`.execute(db);
+    const stored = decode(id.field, rows[0]?.id);
+    if (stored === null) return undefined;
+    if (id.field.kind === 'integer' && given.includes(id) && !(await dialect.reserveId(db, this.name, id, stored))) {
+      throw this.layout.error(
+        'INVALID_VALUE',
+        `the id ${stored} would leave few to generate in its column. Use a lower one.`,
+      );
     }
-    return stored;
+    return this.byId(db, stored);
   }
 
   async append(db: Connection, row: Row): Promise<void> {
@@ -78,9 +84,10 @@ export class Table {
       const column = this.columns.get(name) as Column;
       return sql`${sql.id(column.name)} = ${this.dialect.bind(column, row[name] ?? null)}`;
     });
-    const where = this.isId(row[this.id.field.name]);
-    const query = sql`update ${this.target} set ${sql.join(changes)} where ${where} returning ${this.selected}`;
-    return (await this.rows(db, query))[0] as Row;
+    const id = row[this.id.field.name];
+    await sql`update ${this.target} set ${sql.join(changes)} where ${this.isId(id)}`.execute(db);
+    // Not RETURNING, which misses what some triggers do.
+    return (await this.byId(db, id)) ?? row;
   }
 
   async delete(db: Connection, id: unknown): Promise<void> {
