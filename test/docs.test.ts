@@ -21,6 +21,7 @@ const PACKAGES = [
   'fastify',
   'hono',
   'kysely',
+  'libsql',
   'pg',
   'esbuild',
   'vitest',

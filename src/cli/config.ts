@@ -42,7 +42,11 @@ function describeFailure(error: unknown): string {
 
 export async function loadConfig(given: string | undefined): Promise<Config> {
   const name = given ?? NAMES.find((it) => existsSync(it));
-  if (name === undefined) throw new Exit(2, `There is no ${NAMES[0]} here. Run "relway init", or pass --config FILE.`);
+  if (name === undefined)
+    throw new Exit(
+      2,
+      `There is no ${NAMES[0]} here. Write one that exports your registry as its default, pass --config FILE, or start anew with "relway init".`,
+    );
   if (!existsSync(name)) throw new Exit(2, `There is no file ${show(name)}. Check the path given to --config.`);
   let exports: Bag;
   let registry: unknown;

@@ -16,15 +16,20 @@ const REL: Rule = [
   (value) => typeof value === 'string' && /^[a-z_][\w.~:/#@!$&()*+,;=?%-]*$/i.test(value),
 ];
 
+const isSource = (source: unknown) => source === null || isName(source) || typeof source === 'function';
+const PARAMS: Rule = [
+  'an object of property paths or functions',
+  (value) => isPlainObject(value) && Object.values(value).every(isSource),
+];
+
 const TYPE: Record<string, Rule> = {
   id: ['made of letters, digits, "_", "-" and "."', (value) => /^\w[\w.-]*$/.test(value as string)],
   label: TEXT,
   idType: ['"string", "integer" or "uuid"', (value) => ['string', 'integer', 'uuid'].includes(value as string)],
   bundles: ['a list of names', (value) => Array.isArray(value) && value.every(isName)],
   bundleEntityType: NAME,
+  params: PARAMS,
 };
-
-const isSource = (source: unknown) => source === null || isName(source) || typeof source === 'function';
 
 const LINK: Record<string, Rule> = {
   template: TEXT,
@@ -32,10 +37,7 @@ const LINK: Record<string, Rule> = {
   type: NAME,
   hreflang: NAME,
   name: TEXT,
-  params: [
-    'an object of property paths or functions',
-    (value) => isPlainObject(value) && Object.values(value).every(isSource),
-  ],
+  params: PARAMS,
   operation: NAME,
   many: FLAG,
   route: FLAG,
@@ -100,7 +102,14 @@ export function checkEntityType(draft: Bag, step: BuildStep): void {
     const [path, subject] = [['links', key], `link "${key}"`];
     expect(path, 'a rel', relOfKey(key), REL);
     checkMember(path, subject, link, LINK, 'template');
-    const bundle = (link as Bag | null)?.bundle;
+    const { template, bundle, route } = (link ?? {}) as Bag;
+    const name =
+      route === false ? undefined : /^\/[^{?#]*?(?<=\/):([a-z_]\w*)(?:\/[^{]*)?$/i.exec(String(template))?.[1];
+    if (name)
+      fail(
+        path,
+        `${subject} has ":${name}", which is plain text in a template. Write {${name}}, or "%3A" for a colon.`,
+      );
     if (bundle === undefined) continue;
     if (!keys.bundle) fail(path, `${subject} names a bundle, but the type has no bundle key. Set keys.bundle.`);
     else if (Array.isArray(draft.bundles) && !draft.bundles.includes(bundle)) {

@@ -28,6 +28,8 @@ export interface EntityTypeOptions extends PluginOptions {
   readonly bundleEntityType?: string;
   /** Templates by rel. A list gives a rel its per-bundle and variant forms. `canonical: false` drops the default one. */
   readonly links?: Readonly<Record<string, string | false | LinkDefinition | readonly (string | LinkDefinition)[]>>;
+  /** Where placeholders come from in all of the type's links, unless a link's own `params` say otherwise. */
+  readonly params?: LinkOptions['params'];
   readonly handlers?: Readonly<Record<string, HandlerSource>>;
   readonly fields?: Readonly<Record<string, FieldOptions>>;
   readonly [property: string]: unknown;

@@ -13,14 +13,13 @@ export interface HandlerEnvironment {
   readonly registry: object;
 }
 
-/** A controller or a `beforeSave` handler may be a plain function, which differs from a class by having no methods. */
+/** A controller, an `access` or a `beforeSave` handler may be a plain function, which differs from a class by having no methods. */
 function isReady(name: string, source: HandlerSource): boolean {
   if (typeof source !== 'function' || !source.prototype) return true;
-  if (!/^(?:controller\.|beforeSave$)/.test(name)) return false;
+  if (!/^(?:controller\.|beforeSave$|access$)/.test(name)) return false;
   const { prototype } = source;
   return !(
-    'handle' in prototype ||
-    'beforeSave' in prototype ||
+    ['handle', 'beforeSave', 'access'].some((method) => method in prototype) ||
     /^class\b/.test(Function.prototype.toString.call(source))
   );
 }
@@ -58,7 +57,7 @@ export class Handlers {
     if (handler) return handler;
     const { id, handlers } = this.definition;
     const names = Object.keys({ ...this.environment.defaults, ...handlers });
-    const message = `Entity type "${id}" has no handler ${show(name)}. ${suggest(name, names)} Add one with @Handler.`;
+    const message = `Entity type "${id}" has no handler ${show(name)}. ${suggest(name, names)} Add one with @Handler, or in "defaultHandlers".`;
     throw new RelwayError('UNKNOWN_HANDLER', message);
   }
 

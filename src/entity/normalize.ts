@@ -68,4 +68,10 @@ export function fillEntityDefaults(draft: Bag): void {
     draft.links = { canonical: { template }, ...links };
   }
   for (const rel of names) if (links?.[rel] === false) delete (draft.links as Bag)[rel];
+  for (const link of isPlainObject(draft.params) ? Object.values(draft.links as Bag) : []) {
+    if (!isPlainObject(link)) continue;
+    const used = String(link.template).match(/(?<=\{[^}]*)[\w%][\w.%]*/g) ?? [];
+    const shared = Object.entries(draft.params as Bag).filter(([name]) => (used as string[]).includes(name));
+    if (shared.length > 0) link.params = { ...Object.fromEntries(shared), ...(link.params as Bag) };
+  }
 }

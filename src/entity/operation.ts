@@ -3,7 +3,9 @@ export type Operation = 'view' | 'update' | 'delete' | 'create' | 'list' | 'view
 
 const BY_REL = new Map<string, Operation>([
   ['edit', 'update'],
+  ['update', 'update'],
   ['edit-form', 'update'],
+  ['delete', 'delete'],
   ['delete-form', 'delete'],
   ['delete-multiple-form', 'delete'],
   ['revision-delete-form', 'delete'],
@@ -13,6 +15,7 @@ const BY_REL = new Map<string, Operation>([
   ['collection', 'list'],
   ['version-history', 'view-revisions'],
   ['revision', 'view-revisions'],
+  ['revert', 'revert'],
   ['revision-revert-form', 'revert'],
 ]);
 

@@ -1,3 +1,4 @@
+import { RelwayError, show } from '../base/error.js';
 import type { WebLink } from '../link/web-link.js';
 import { encodeReserved, toWellFormed } from '../template/encode.js';
 
@@ -28,4 +29,12 @@ export function targetIn(links: readonly WebLink[], link: WebLink): string | und
   if (link.rel !== 'self') return href;
   for (const other of links) if (other.rel === 'canonical' && concreteHref(other) === href) return undefined;
   return href;
+}
+
+export function requireLinks(links: readonly WebLink[]): void {
+  if (Array.isArray(links)) return;
+  throw new RelwayError(
+    'INVALID_VALUE',
+    `A format takes a list of links, not ${show(links)}. If it is from allowedLinks, await that.`,
+  );
 }

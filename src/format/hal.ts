@@ -1,5 +1,6 @@
 import { own, put } from '../base/record.js';
 import type { Curie, WebLink } from '../link/web-link.js';
+import { requireLinks } from './concrete.js';
 
 /** A link object of HAL. */
 export interface HalLink {
@@ -32,6 +33,7 @@ export function declareCurie(links: HalLinks, { name, href }: Curie): void {
 
 /** The `_links` object of HAL. A relation is an array if its links say `many`, or if it has several. */
 export function halLinks(links: readonly WebLink[]): HalLinks {
+  requireLinks(links);
   const result: HalLinks = {};
   let curie: Curie | undefined;
   let isOnlyCurie = true;

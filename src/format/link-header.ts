@@ -2,7 +2,7 @@ import { intern } from '../base/compact.js';
 import { isVouchedFor } from '../link/vouch.js';
 import type { WebLink } from '../link/web-link.js';
 import { encodeText, toWellFormed } from '../template/encode.js';
-import { asRel, asUri, targetIn } from './concrete.js';
+import { asRel, asUri, requireLinks, targetIn } from './concrete.js';
 
 export interface LinkHeaderOptions {
   /** The longest header value to write. The default is 2,048, as proxies answer 502 to large headers. */
@@ -69,6 +69,7 @@ function trim(links: readonly WebLink[], maxBytes: number, onDrop: LinkHeaderOpt
 
 /** The value of a `Link` header (RFC 8288). It is all ASCII, and empty if there is no link to write. */
 export function linkHeader(links: readonly WebLink[], options?: LinkHeaderOptions): string {
+  requireLinks(links);
   let header = '';
   for (const link of links) {
     const href = targetIn(links, link);

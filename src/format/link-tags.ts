@@ -1,5 +1,5 @@
 import type { WebLink } from '../link/web-link.js';
-import { asRel, asUri, targetIn } from './concrete.js';
+import { asRel, asUri, requireLinks, targetIn } from './concrete.js';
 
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
 
@@ -10,6 +10,7 @@ export function escapeHtml(text: string): string {
 
 /** HTML `<link>` elements, one on each line. A `javascript:` target is left out. */
 export function linkTags(links: readonly WebLink[]): string {
+  requireLinks(links);
   return links
     .flatMap((link) => {
       const href = targetIn(links, link);

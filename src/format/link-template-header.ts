@@ -1,6 +1,6 @@
 import type { WebLink } from '../link/web-link.js';
 import { encodeText, toWellFormed } from '../template/encode.js';
-import { asRel } from './concrete.js';
+import { asRel, requireLinks } from './concrete.js';
 
 /** A Structured Field String if the text is printable ASCII, else a Display String (RFC 9651). */
 function item(text: string): string {
@@ -10,6 +10,7 @@ function item(text: string): string {
 
 /** The value of a `Link-Template` header (RFC 9652), with the templated links only. */
 export function linkTemplateHeader(links: readonly WebLink[]): string {
+  requireLinks(links);
   return links
     .filter((link) => link.templated)
     .map(({ href, rel, title, type, hreflang }) => {

@@ -1,7 +1,7 @@
 // The order of checks: URL length, method, origin, format, account, existence, access. Only then is a body read.
 import { isPending } from '../base/awaitable.js';
 import { Gate } from '../registry/gate.js';
-import { mayViewParents, type Resolved, resolveRoute } from '../registry/resolve.js';
+import { mayViewParents, resolveRoute } from '../registry/resolve.js';
 import { serveFixture } from './api/directory.js';
 import { serveApi } from './api/resources.js';
 import { methodsAt, runController } from './controller.js';
@@ -18,8 +18,6 @@ import type { Service } from './service.js';
 
 /** Gives `undefined` for a request that the app should answer. It never rejects. */
 export type Dispatch = (request: Incoming) => Promise<Outgoing | undefined> | undefined;
-
-const NOTHING_LOADED: Resolved = { entities: {}, entity: undefined, revision: undefined, bundle: undefined };
 
 function tooLong({ limits }: Service, { url }: Incoming): Problem | undefined {
   return url.length > limits.url
@@ -47,7 +45,7 @@ async function serveRoute(visit: Visit, target: Target, endpoint: Endpoint): Pro
   const { service, core, gate, request, method, place, format } = visit;
   const { plan, type, kind, controller } = endpoint;
   const { endpoints, params } = target;
-  const found = type.storage || plan.needs.length === 0 ? await resolveRoute(core, plan, params) : NOTHING_LOADED;
+  const found = await resolveRoute(core, plan, params);
   if (!found) throw notFound();
   const operation = operationFor(endpoint, method);
   const allowed = gate.may(type, operation, found.entity, found.bundle);

@@ -26,7 +26,16 @@ export interface Call extends FillOptions {
   readonly prefix: string;
 }
 
+const OPTIONS = new Set(['entity', 'params', 'absolute', 'alias', 'variant', 'baseUrl', 'query', 'fragment']);
+
 export function readCall(options: LinksOptions, registryBase: Base, variants: ReadonlySet<string>): Call {
+  for (const key in options) {
+    if (OPTIONS.has(key)) continue;
+    throw new RelwayError(
+      'INVALID_OPTION',
+      `There is no option ${show(key)}. Pass a row as { entity: row }. ${suggest(key, OPTIONS)}`,
+    );
+  }
   const { params, alias = true, absolute, variant, baseUrl } = options;
   const { origin, path } = baseUrl === undefined ? registryBase : parseBaseUrl(baseUrl);
   if (absolute && !origin) {

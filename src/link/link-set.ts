@@ -130,6 +130,12 @@ export class LinkSet {
 
   unknown(rel: string): RelwayError {
     const { id } = this.definition;
+    if (typeof rel !== 'string') {
+      return new RelwayError(
+        'UNKNOWN_LINK',
+        `A rel is text, not ${show(rel)}. For a row, write url('${id}', 'canonical', { entity: row }).`,
+      );
+    }
     const only = this.find(rel)?.overrides?.map(({ link }) =>
       link.variant ? `variant "${link.variant}"` : `bundle "${link.bundle}"`,
     );

@@ -66,6 +66,16 @@ export function createRegistry(options: RegistryOptions = {}): Registry {
         return Promise.reject(error);
       }
     },
+    async can(
+      subject: Subject,
+      operation: string,
+      account: unknown,
+      options: { entity?: object; bundle?: string } = {},
+    ) {
+      refuseUnknownOptions('can', options, ['entity', 'bundle']);
+      const entity = options.entity ?? (core.typeOfEntity(subject) && (subject as object));
+      return kit?.gate(account).may(core.type(subject), operation, entity, options.bundle) ?? false;
+    },
     routes: () => router.routes,
     match: (url: string | URL) => router.match(url),
     async resolve(url: string | URL) {

@@ -31,6 +31,7 @@ provideKit({
   typeIdOf: (source) => declaredId(source, ENTITY_TYPE.id),
   allowedLinks: (core, type, entity, account, call) =>
     allowedLinks({ core, gate: new Gate(account), call }, type, entity),
+  gate: (account) => new Gate(account),
   async resolve(core, match) {
     const found = await resolveRoute(core, core.plans.get(match.route) as LinkPlan, match.params);
     return found && { ...match, entities: found.entities };

@@ -8,6 +8,7 @@ import type { Call } from '../link/call.js';
 import type { WebLink } from '../link/web-link.js';
 import type { RouteMatch } from '../routing/route.js';
 import type { Core } from './core.js';
+import type { Gate } from './gate.js';
 import type { Resolution } from './resolve.js';
 import type { RuntimeType } from './runtime-type.js';
 
@@ -23,6 +24,7 @@ export interface FullKit {
     account: unknown,
     call: Call,
   ): Awaitable<WebLink[]>;
+  gate(account: unknown): Gate;
   resolve(core: Core, match: RouteMatch): Promise<Resolution | undefined>;
 }
 

@@ -1,4 +1,5 @@
 import type { EntityTypeDefinition } from '../entity/definition.js';
+import type { Operation } from '../entity/operation.js';
 import type { EntityStorage } from '../entity/storage.js';
 import type { Violation } from '../entity/validate.js';
 import type { LinksOptions } from '../link/call.js';
@@ -45,6 +46,13 @@ export interface Registry {
     account: unknown,
     options?: LinksOptions,
   ): Promise<WebLink[]>;
+  /** The decision that `allowedLinks` and the API make, for your own routes. For a plain row, pass its type and `{ entity }`. */
+  can(
+    subject: Subject,
+    operation: Operation,
+    account: unknown,
+    options?: { readonly entity?: object; readonly bundle?: string },
+  ): Promise<boolean>;
   /** The route table, most specific first. */
   routes(): readonly Route[];
   /** The route of a path or URL. Anything malformed or foreign gives `undefined`. */

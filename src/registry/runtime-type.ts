@@ -60,11 +60,9 @@ export class RuntimeType {
   }
 
   private buildPolicy(): AccessPolicy {
-    this.knownPolicy = new AccessPolicy(
-      this.id,
-      this.handlers.find<AccessHandler>('access'),
-      this.environment.accessHooks,
-    );
+    const handler = this.handlers.find<AccessHandler | AccessHandler['access']>('access');
+    const own = typeof handler === 'function' ? { access: handler } : handler;
+    this.knownPolicy = new AccessPolicy(this.id, own, this.environment.accessHooks);
     return this.knownPolicy;
   }
 }

@@ -6,7 +6,7 @@ import { hashOf, MANIFEST_FORMAT, type Manifest } from './manifest.js';
 import type { RuntimeType } from './runtime-type.js';
 
 const SETTINGS = ['id', 'label', 'keys', 'idType', 'bundles', 'bundleEntityType'];
-const NOT_CUSTOM = [...SETTINGS, 'links', 'fields', 'handlers', 'replaces'];
+const NOT_CUSTOM = [...SETTINGS, 'links', 'fields', 'handlers', 'params', 'replaces'];
 const LINK_OPTIONS = [
   'template',
   'title',

@@ -40,7 +40,10 @@ type Requiring<Names extends string> = [Names] extends [never] ? unknown : { rea
 type Arguments<Needs> = [Needs] extends [[infer Alone extends string, infer Always extends string]]
   ? [Alone] extends [never]
     ? [options?: UrlOptions]
-    : [options: UrlOptions & (Requiring<Alone> | ({ readonly entity: object } & Requiring<Always>))]
+    : [
+        options: UrlOptions &
+          (({ readonly entity: object } & Requiring<Always>) | ({ readonly entity?: undefined } & Requiring<Alone>)),
+      ]
   : [options?: UrlOptions];
 
 export type UrlArguments<S, Rel> = [S] extends [TypeId]

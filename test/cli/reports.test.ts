@@ -83,6 +83,8 @@ describe('check', () => {
     const config = configOf({
       a: "links: { canonical: '/a/{a}', 'add-form': '/a/add', alternate: '/a/{a}.json', 'edit-from': '/a/{a}/edit', up: '/u/{parnet}' }",
       b: "links: Object.fromEntries(Array.from({ length: 60 }, (_, at) => ['tab' + at, '/b/{b}/' + at]))",
+      c: 'link: {}, access: {}, handlers: { acess: {}, storage: {} }',
+      d: "links: { archive: '/d/{d}' }, handlers: { 'controller.archive': {} }",
       fine: "idType: 'integer', links: { canonical: '/f/{fine}', 'add-form': '/f/add', stats: { template: '/s/{day}{?q}', params: { day: null } } }",
     });
     const { relway } = createProject({ 'relway.config.ts': config });
@@ -94,7 +96,12 @@ describe('check', () => {
       expect.stringMatching(/REL_TYPO.*"edit-from".*"edit-form"/),
       expect.stringMatching(/NO_SOURCE.*\{parnet\}/),
       expect.stringMatching(/HEADER_BUDGET.*"b"/),
-      '5 warnings',
+      expect.stringMatching(/NAME_TYPO.*"links"/),
+      expect.stringMatching(/NAME_TYPO.*"handlers: \{ access \}"/),
+      expect.stringMatching(/NAME_TYPO.*"acess"/),
+      expect.stringMatching(/NO_ACCESS.*"c"/),
+      expect.stringMatching(/NO_STORAGE.*"d"/),
+      '10 warnings',
     ]);
     expect((await relway('check', '--strict')).status).toBe(1);
   });

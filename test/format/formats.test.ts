@@ -120,3 +120,10 @@ test('halLinks marks templates, keeps a many relation an array, and takes any re
     '{"search":{"href":"/s{?q}","templated":true,"title":"Söch"},"item":[{"href":"/1"}],"__proto__":{"href":"/p"}}',
   );
 });
+
+test.each([halLinks, linkHeader, linkTags, linkTemplateHeader])(
+  'a promise of links is told to be awaited (%#)',
+  (format) => {
+    expect(() => format(Promise.resolve([]))).toThrow('await');
+  },
+);

@@ -221,3 +221,30 @@ test("an edit form on canonical's path opens for those who may only update, and 
     200, 204,
   ]);
 });
+
+test('can gives the decision that links get, from a handler that is a plain function', async () => {
+  function access({ operation, entity, account }) {
+    return operation === 'view' || entity.owner === account;
+  }
+  const registry = registryOf({ n: { links: { delete: '/n/{n}/delete' }, handlers: { access } } });
+  const entity = { id: 1, owner: 'me' };
+  for (const account of ['me', 'you']) {
+    const isOffered = 'app:delete' in hrefs(await registry.allowedLinks('n', account, { entity }));
+    expect([isOffered, await registry.can('n', 'delete', account, { entity })]).toEqual([
+      account === 'me',
+      account === 'me',
+    ]);
+  }
+});
+
+test('a controller does not run where its entity cannot be loaded to be judged', async () => {
+  const handlers = { access: ({ entity }) => !entity?.secret, 'controller.canonical': () => ({ ran: true }) };
+  const errors = [];
+  const call = clientOf(
+    createHandler(registryOf({ n: { handlers } }), { onError: ({ message }) => errors.push(message) }),
+  );
+  expect([(await call('/entity/n/1')).status, errors]).toEqual([
+    500,
+    [expect.stringContaining('no handler "storage"')],
+  ]);
+});

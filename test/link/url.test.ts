@@ -212,3 +212,23 @@ test('the filled part of a templated link is checked too', () => {
   expect(hrefs(registry.links('n', { entity: { id: 'add', path: '../a' } }))).not.toHaveProperty('related');
   expect(hrefs(registry.links('n', { entity: { id: 'add' } }))).not.toHaveProperty('about');
 });
+
+test("a type's params hold for all its links, unless one has its own", () => {
+  const links = {
+    canonical: '/p/{project}/t/{task}',
+    up: '/p/{project}',
+    related: { template: '/r/{project}', params: { project: 'other' } },
+  };
+  const registry = registryOf({ task: { params: { project: 'projectId' }, links } });
+  expect(hrefs(registry.links('task', { entity: { id: 5, projectId: 1, other: 2 } }))).toMatchObject({
+    self: '/p/1/t/5',
+    up: '/p/1',
+    related: '/r/2',
+  });
+});
+
+test("a row in the wrong place, or a router's syntax in a template, is told how to write it", () => {
+  expect(errorOf(() => tags.links('tag', { id: 1 })).message).toContain('{ entity: row }');
+  expect(errorOf(() => tags.url('tag', { id: 1 })).message).toContain('{ entity: row }');
+  expect(errorOf(() => registryOf({ n: { links: { canonical: '/n/:id' } } })).message).toContain('Write {id}');
+});

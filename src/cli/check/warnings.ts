@@ -10,6 +10,7 @@ import type { Core } from '../../registry/core.js';
 import { blankEntity } from '../../registry/instance.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
 import { sampleId, sampleParams } from './samples.js';
+import { moduleFaults, setupFaults } from './setup.js';
 
 export interface Finding {
   readonly code: string;
@@ -25,10 +26,11 @@ function meantRel({ relations }: Core, rel: string): string | undefined {
   const name = foldRel(rel);
   if (IANA_RELATIONS.has(name) || BUILT_IN_RELS.includes(name) || relations.registered.has(name) || name.includes(':'))
     return undefined;
-  return (
+  const meant =
     nearest(name, BUILT_IN_RELS, name.length >= 9 ? 2 : 1) ??
-    nearest(name, name.length >= 7 ? IANA_RELATIONS : COMMON_RELS, 1)
-  );
+    nearest(name, name.length >= 7 ? IANA_RELATIONS : COMMON_RELS, 1);
+  // "archive" beside "archives" is another word, not a slip.
+  return meant === `${name}s` || name === `${meant}s` ? undefined : meant;
 }
 
 /** The values that the routes beside this one's placeholders would take for their own. */
@@ -108,6 +110,7 @@ function typeWarnings(core: Core, type: RuntimeType): Finding[] {
     }
   }
   for (const { rel, field } of type.links.references) checkRel(rel, ['fields', field]);
+  for (const [code, path, cause] of setupFaults(core, type)) add(code, path, cause);
   const dropped = droppedLinks(core, type);
   if (dropped.length > 0) {
     const cause = `its links are over the 2,048 bytes of a Link header, which will lack ${dropped.length} of them, from "${dropped[0]}" on.`;
@@ -116,5 +119,6 @@ function typeWarnings(core: Core, type: RuntimeType): Finding[] {
   return findings;
 }
 
-export const warningsOf = (core: Core): Finding[] =>
-  [...core.types.values()].flatMap((type) => typeWarnings(core, type));
+export function warningsOf(core: Core): Finding[] {
+  return [...moduleFaults(core), ...[...core.types.values()].flatMap((type) => typeWarnings(core, type))];
+}

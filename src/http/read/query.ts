@@ -85,6 +85,9 @@ export function readFilter(exchange: Exchange, query: Query, fields: readonly St
   const filter: Bag = {};
   for (const [name, text] of query) {
     if (RESERVED.includes(name) || (declared.includes(name) && !usable.some((it) => it.name === name))) continue;
+    if (/^(?:page|offset)$/.test(name) && !usable.some((it) => it.name === name)) {
+      throw badParameter(name, `There is no parameter "${name}". Follow the "next" link, which has a cursor.`);
+    }
     const field = pick(usable, name, name, 'filter by');
     filter[name] = valueFromText(field, text);
     const fault = kindFault(field, filter[name]);

@@ -158,7 +158,10 @@ function dialectOf(db: Connection): Dialect {
   if (probe === '"a" $1') return postgres;
   if (probe === '"a" ?') return sqlite;
   const given = probe ? 'one of another dialect' : show(db);
-  throw new RelwayError('INVALID_OPTION', `sqlStorage needs a Kysely instance on SQLite or PostgreSQL, not ${given}.`);
+  throw new RelwayError(
+    'INVALID_OPTION',
+    `sqlStorage needs a Kysely instance on SQLite or PostgreSQL, not ${given}. The handler is what sqlStorage(db) returns.`,
+  );
 }
 
 /** A `storage` handler class that keeps each entity type in a table, on SQLite or PostgreSQL. */
@@ -169,9 +172,9 @@ export function sqlStorage<Database>(
   definition: EntityTypeDefinition,
   registry: object,
 ) => Required<EntityStorage<object>> {
-  refuseUnknownOptions('sqlStorage', options, ['createSchema', 'table', 'columns']);
   const connection = db as Connection;
   const dialect = dialectOf(connection);
+  refuseUnknownOptions('sqlStorage', options, ['createSchema', 'table', 'columns']);
   return class extends SqlStorage {
     constructor(definition: EntityTypeDefinition, registry: object) {
       super(connection, dialect, new Layout(definition, registry), options);
