@@ -3,14 +3,14 @@ import { isWellFormed } from '../template/encode.js';
 import { describeIdType, fitsIdType } from './id.js';
 import type { StoredField } from './stored-field.js';
 
-const RFC_3339 = /^(\d{4}-\d\d-\d\d)T(?:[01]\d|2[0-3]):\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d)$/i;
+const RFC_3339 = /^(\d{4}-\d\d-\d\d)[T ](?:[01]\d|2[0-3]):\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d)$/i;
 
 /** A Date, or text with a time zone, in the years 1 to 9999. */
 export function toDate(value: unknown): Date | undefined {
   const day = typeof value === 'string' ? RFC_3339.exec(value)?.[1] : undefined;
   // The Date constructor would roll 30 February over into March.
   if (!(value instanceof Date) && !(day && new Date(day).getUTCDate() === Number(day.slice(8)))) return undefined;
-  const date = new Date(value as string | Date);
+  const date = new Date(typeof value === 'string' ? value.toUpperCase().replace(' ', 'T') : (value as Date));
   return date.getUTCFullYear() >= 1 && date.getUTCFullYear() <= 9999 ? date : undefined;
 }
 

@@ -179,11 +179,8 @@ export function fill(
   }
 
   const open = openPath || openRest ? plan.placeholders.filter(({ name }) => !(name in values)) : [];
-  const complete = Object.assign(
-    Object.create(null),
-    values,
-    Object.fromEntries(open.map((it) => [it.name, standIn(it)])),
-  );
+  const complete: Bag = open.length === 0 ? values : Object.assign(Object.create(null), values);
+  for (const placeholder of open) complete[placeholder.name] = standIn(placeholder);
   // A link that starts with an open {+url} has nothing to check yet.
   const isChecked =
     !openPath || plan.entry !== undefined || !plan.link.template.startsWith('{+') || open[0] !== plan.placeholders[0];

@@ -7,7 +7,7 @@ import type { Call } from './call.js';
 import { type FillContext, fill, Refusal } from './fill.js';
 import type { LinkSet, ReferenceLink } from './link-set.js';
 import { concreteLink, type LinkPlan } from './plan.js';
-import { planQuickPath, quickLinks, quickPath } from './quick.js';
+import { planQuickPath, quickLinks, quickPath, quickPathWith } from './quick.js';
 import type { Catalog } from './source.js';
 import type { WebLink } from './web-link.js';
 
@@ -124,9 +124,11 @@ export class Linker implements FillContext {
   }
 
   private quick(plan: LinkPlan, entity: object | undefined, { params, prefix }: Call): string | undefined {
-    if (plan.quick === undefined || entity === undefined) return undefined;
-    if (params !== undefined && setsAny(params, plan)) return undefined;
-    const path = quickPath(plan.quick, entity, this.catalog);
+    const { quick } = plan;
+    if (quick === undefined) return undefined;
+    const path = params
+      ? quickPathWith(quick, params, entity, this.catalog)
+      : entity && quickPath(quick, entity, this.catalog);
     return path === undefined || prefix.length === 0 ? path : prefix + path;
   }
 
@@ -168,10 +170,6 @@ export class Linker implements FillContext {
     if (!plan) throw (this.sets.get(reference.target) as LinkSet).unknown('canonical');
     return this.demand(plan, target, { ...call, params: undefined });
   }
-}
-
-function setsAny(params: Readonly<Bag>, { placeholders }: LinkPlan): boolean {
-  return placeholders.some(({ name }) => own(params, name) !== undefined);
 }
 
 function prefixed({ external }: LinkPlan, href: string, { prefix }: Call): string {

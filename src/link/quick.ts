@@ -1,7 +1,7 @@
 // The fast path, for a route whose placeholders are whole segments. Another route can only capture such a URL by
 // branching off at a placeholder, so looking at the siblings there stands in for matching the URL back.
 import { intern } from '../base/compact.js';
-import type { Bag } from '../base/record.js';
+import { type Bag, own } from '../base/record.js';
 import type { IdType } from '../entity/definition.js';
 import { fitsIdType, isIntegerText } from '../entity/id.js';
 import { isUsableSegment } from '../routing/segment.js';
@@ -32,8 +32,7 @@ export interface QuickPlan {
   readonly takesIdAlone: boolean;
 }
 
-function checkedSegment(step: Step, given: unknown, entity: object, catalog: Catalog): string | undefined {
-  const value = typeof given === 'string' ? given : valueFrom(step.placeholder, entity, catalog);
+function checkedSegment(step: Step, value: unknown): string | undefined {
   const text = Number.isSafeInteger(value) ? `${value}` : value;
   if (typeof text !== 'string' || !isUsableSegment(text) || step.rivals?.has(text)) return undefined;
   if (step.idType === undefined) return tryEncodeText(text);
@@ -43,7 +42,8 @@ function checkedSegment(step: Step, given: unknown, entity: object, catalog: Cat
 function segmentFor(step: Step, entity: object, catalog: Catalog): string | undefined {
   const value = step.key === undefined ? undefined : (entity as Bag)[step.key];
   const isFree = typeof value === 'number' && step.takesAnyInteger && Number.isSafeInteger(value);
-  return isFree ? `${value}` : checkedSegment(step, value, entity, catalog);
+  if (isFree) return `${value}`;
+  return checkedSegment(step, typeof value === 'string' ? value : valueFrom(step.placeholder, entity, catalog));
 }
 
 /** Gives `undefined` where the general way must decide. */
@@ -51,6 +51,23 @@ export function quickPath({ head, first }: QuickPlan, entity: object, catalog: C
   let path = head;
   for (let step = first; step !== undefined; step = step.next) {
     const segment = segmentFor(step, entity, catalog);
+    if (segment === undefined) return undefined;
+    path = path + segment + step.after;
+  }
+  return path;
+}
+
+/** The same, for a call with `params`. */
+export function quickPathWith(
+  { head, first }: QuickPlan,
+  params: Readonly<Bag>,
+  entity: object | undefined,
+  catalog: Catalog,
+): string | undefined {
+  let path = head;
+  for (let step = first; step !== undefined; step = step.next) {
+    const given = own(params, step.placeholder.name);
+    const segment = given === undefined ? entity && segmentFor(step, entity, catalog) : checkedSegment(step, given);
     if (segment === undefined) return undefined;
     path = path + segment + step.after;
   }

@@ -77,7 +77,7 @@ function parse(source: unknown): Manifest {
       'Upgrade relway.',
     );
   }
-  if (!intact) throw invalid('is damaged or was edited: its hash does not fit its content');
+  if (!intact) throw invalid('is damaged, or was edited or reordered: its hash does not fit its content');
   if (!isSound(manifest as unknown as Manifest)) throw invalid('is damaged: an entity type in it is malformed');
   return manifest as unknown as Manifest;
 }

@@ -26,6 +26,7 @@ export interface Route {
 /** Values by placeholder, decoded once. An exploded placeholder gives a list. */
 export type RouteParams = Record<string, string | string[]>;
 
+/** A route, and the values that a URL gives its placeholders. */
 export interface RouteMatch {
   readonly route: Route;
   readonly params: RouteParams;

@@ -24,6 +24,7 @@ test('validation gives every violation with its path', async () => {
     @Field({ type: 'json', schema: z.object({ rows: z.array(z.object({ zip: z.string() })) }) }) data = { rows: [{}] };
     @Field({ type: 'string', schema: z.string().refine(async (name) => name !== 'taken', 'Taken.') }) name = 'taken';
     @Field({ type: 'boolean' }) fine = null;
+    @Field({ type: 'datetime' }) spaced = '2030-01-31 09:00:00+01:00';
   }
   const violations = await createRegistry({ entityTypes: [A] }).validate(new A());
   expect(violations.map(({ path }) => path.join('.'))).toEqual([

@@ -96,23 +96,23 @@ describe('for any mix of templates', () => {
     expect(built).toBeGreaterThan(1000);
   });
 
-  test('the fast path, which reads the entity, agrees with the general one, which takes params', () => {
-    check(
-      fc.property(registries, values, (registry, params) => {
-        for (const { rel } of registry.routes()) {
-          const fast = attempt(() => registry.url('t', rel, { entity: { ...params, id: params.t } }));
-          expect(fast).toBe(attempt(() => registry.url('t', rel, { params })));
-        }
-      }),
-      1000,
+  /** Any path processor turns the fast paths off. */
+  const slowTwin = (registry, inbound = () => undefined) =>
+    registryOf(
+      { t: { ...registry.definition('t'), canonical: false } },
+      { pathProcessors: [{ outbound: () => undefined, inbound }] },
     );
-  });
 
-  test('the fast list of links agrees with the general one', () => {
+  test('the fast ways to a URL and to a list of links agree with the general ones', () => {
     check(
-      fc.property(registries, values, (registry, params) => {
-        const entity = { ...params, id: params.t };
-        expect(registry.links('t', { entity })).toStrictEqual(registry.links('t', { entity, params: {} }));
+      fc.property(registries, values, values, (registry, own, params) => {
+        const [general, entity] = [slowTwin(registry), { ...own, id: own.t }];
+        for (const options of [{ entity }, { params }, { entity, params: { v1: params.v1 } }]) {
+          expect(registry.links('t', options)).toStrictEqual(general.links('t', options));
+          for (const { rel } of registry.routes()) {
+            expect(attempt(() => registry.url('t', rel, options))).toBe(attempt(() => general.url('t', rel, options)));
+          }
+        }
       }),
       1000,
     );
@@ -129,8 +129,7 @@ describe('for any mix of templates', () => {
     check(
       fc.property(registries, fc.array(paths, { minLength: 10 }), (registry, tried) => {
         for (const url of tried.filter((path) => !path.startsWith('//'))) {
-          const pathProcessors = [{ outbound: () => undefined, inbound: () => url.replace(/[?#].*/s, '') }];
-          const general = registryOf({ t: { ...registry.definition('t'), canonical: false } }, { pathProcessors });
+          const general = slowTwin(registry, () => url.replace(/[?#].*/s, ''));
           const found = registry.match(url);
           expect(found).toEqual(general.match(`/alias${/[?#].*/s.exec(url)?.[0] ?? ''}`));
           if (found) matched++;

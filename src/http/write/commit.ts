@@ -1,5 +1,4 @@
 // The one way in which a request reaches storage, from JSON and from forms alike.
-import type { Awaitable } from '../../base/awaitable.js';
 import { RelwayError } from '../../base/error.js';
 import { read } from '../../base/record.js';
 import type { StoredField } from '../../entity/stored-field.js';
@@ -11,28 +10,13 @@ import { scalarText } from '../../template/expand.js';
 import { type Exchange, storageOf } from '../exchange.js';
 import { forbidden, invalid, Problem } from '../protocol/problem.js';
 import { pathValues } from '../read/query.js';
-import { bundleFaults, checkAddress, jsonFaults, referenceFaults } from './integrity.js';
+import { checkAddress } from './integrity.js';
+import { judge } from './judge.js';
 
 /** New values that the user has the right to set, and the faults found in the input so far. */
 export interface Changes {
   readonly values: ReadonlyMap<StoredField, unknown>;
   readonly violations: readonly Violation[];
-}
-
-/** What a `beforeSave` handler is given. */
-export interface SaveContext<Entity = object, Account = unknown> {
-  /** With the client's changes, which have passed their fields' rules. Change it in place. */
-  readonly entity: Entity;
-  /** Absent on create. */
-  readonly original: Entity | undefined;
-  readonly account: Account;
-}
-
-/** The `beforeSave` handler, which sets what clients may not, such as an owner. A function may stand for it. */
-export interface BeforeSave<Entity = object, Account = unknown> {
-  /** Violations that it returns refuse the write. */
-  // biome-ignore lint/suspicious/noConfusingVoidType: a handler that only sets values returns nothing
-  beforeSave(context: SaveContext<Entity, Account>): Awaitable<readonly Violation[] | undefined | void>;
 }
 
 /** A new entity as the class and the path make it. */
@@ -59,24 +43,6 @@ export async function authorizeCreate(
   const isKnown = type.definition.bundles?.includes(bundle as string) ?? true;
   if (isKnown && !(await gate.may(type, operation, undefined, bundle))) throw forbidden();
   return bundle;
-}
-
-async function runBeforeSave(
-  { type, gate }: Exchange,
-  entity: object,
-  original?: object,
-): Promise<readonly Violation[]> {
-  const handler = type.handlers.find<BeforeSave | BeforeSave['beforeSave']>('beforeSave');
-  const context = { entity, original, account: gate.account };
-  const result = await (typeof handler === 'function' ? handler(context) : handler?.beforeSave(context));
-  // An arrow function returns whatever it assigned, and plain JavaScript may be loose with the path.
-  const found = Array.isArray(result)
-    ? (result as Violation[]).filter((item) => typeof item?.message === 'string')
-    : [];
-  return found.map(({ path = [], message }) => ({
-    path: typeof path === 'string' ? (path as string).split('.') : path,
-    message,
-  }));
 }
 
 async function store({ type }: Exchange, entity: object, original: object | undefined): Promise<object> {
@@ -115,36 +81,8 @@ export async function commit(exchange: Exchange, original: object | undefined, c
   }
   if (original && changed.size + violations.length === 0) return original;
 
-  // Faults that were stored before must not block an edit of another field.
-  const isReported = ({ name }: StoredField) => violations.some(({ path }) => path[0] === name);
-  const unset = original ? [] : [...type.fields.values()].filter((field) => !changed.has(field));
-  const report = (found: readonly Violation[]) => {
-    for (const violation of found) violations.push(violation);
-  };
-  report(
-    await core.validate(
-      [...changed].filter((field) => !isReported(field)),
-      entity,
-    ),
-  );
-  for (const field of changed)
-    if (field.kind === 'json' && !isReported(field)) report(jsonFaults(exchange, field, read(entity, field.name)));
-  if (!original) report(await bundleFaults(exchange, entity));
-  const references = [...changed].filter((field) => field.target && !isReported(field));
-  report((await Promise.all(references.map((field) => referenceFaults(exchange, field, entity, original)))).flat());
-
-  // What the client left out, the handler may yet set. If it cannot run, only the client's own fields are judged.
-  const isSound = violations.length === 0;
-  if (isSound) report(await runBeforeSave(exchange, entity, original));
-  const rest = unset.filter((field) => !isReported(field) && (isSound || !(field.hidden || field.readOnly)));
-  const late = await core.validate(rest, entity);
-  const secret = late.find(({ path }) => type.fields.get(path[0] as string)?.hidden);
-  if (secret) {
-    const fix = 'No client can set a hidden field, so give it an initial value or a beforeSave handler.';
-    throw new RelwayError('INVALID_VALUE', `Entity type "${type.id}": ${secret.message} ${fix}`);
-  }
-  report(late);
-  if (violations.length > 0) throw invalid(violations);
+  const faults = await judge(exchange, entity, original, [...changed], violations);
+  if (faults.length > 0) throw invalid(faults);
   await checkAddress(exchange, entity, original);
   return store(exchange, entity, original);
 }
