@@ -6,7 +6,7 @@ import { atLeast, median } from '../measure.js';
 
 const KINDS = { 'relway on node:http': 'node', 'relway in Fastify': 'plugin', 'Fastify by hand': 'hand' };
 
-export default async function () {
+async function measureOnce() {
   const servers = [];
   for (const [name, kind] of Object.entries(KINDS)) {
     const child = fork(new URL('../server.js', import.meta.url), [kind]);
@@ -16,7 +16,7 @@ export default async function () {
     assert.deepEqual(answer, servers[0]?.answer ?? answer);
     servers.push({ name, child, port, answer, rates: [] });
   }
-  for (let round = -3; round < 15; round++) {
+  for (let round = -3; round < 7; round++) {
     for (const { port, rates } of round % 2 ? servers : servers.toReversed()) {
       const start = performance.now();
       const count = await load(
@@ -28,7 +28,13 @@ export default async function () {
     }
   }
   for (const { child } of servers) child.kill();
-  const [node, plugin, hand] = servers.map(({ rates }) => Math.round(median(rates)));
+  return servers.map(({ rates }) => Math.round(median(rates)));
+}
+
+export default async function () {
+  // Now and then a process stays a third slower for its whole life, whichever server it runs. So each gets three.
+  const runs = [await measureOnce(), await measureOnce(), await measureOnce()];
+  const [node, plugin, hand] = [0, 1, 2].map((at) => Math.max(...runs.map((rates) => rates[at])));
   return [
     {
       work: 'GET one entity as HAL over a socket',

@@ -40,8 +40,9 @@ const CASES = {
   'form, names': [BODY_LIMIT, (size) => numbered(size, (at) => `k${at}=1`).join('&'), form],
   'form, faulty lines': [BODY_LIMIT, (size) => `m=${fill('x%0A', size)}`, form],
   'form, digits': [BODY_LIMIT, (size) => `f=${fill('1', size)}x`, form],
-  manifest: [
-    BODY_LIMIT,
+  // It has no limit. Below 1 MB, what it allocates is never collected, which makes small ones look faster than linear.
+  'manifest of 8 MB': [
+    BODY_LIMIT * 8,
     (size) => `{"format":1,"entityTypes":[${fill('{},', size)}1]}`,
     (manifest) => createRegistry({ manifest }),
   ],
@@ -68,12 +69,13 @@ export default async function () {
     await time(parse, make(size));
     const [small, large] = [await time(parse, make(size / 8)), await time(parse, make(size))];
     figures[name] = Number(large.toFixed(2));
-    growth.push(large / small);
+    growth.push([large / small, name]);
   }
   const refusals = [await time(send, `/n?${fill('a', URL_LIMIT * 8)}`), await time(json, fill('[', BODY_LIMIT))];
+  const [ratio, worst] = growth.sort(([a], [b]) => b - a)[0];
   // Linear growth is 8, and quadratic 64.
   const checks = [
-    atMost('× the time for 8× the input, at worst', Math.max(...growth), 16),
+    atMost(`× the time for 8× the input, at worst (${worst})`, ratio, 16),
     atMost('ms to refuse a URL or a depth past its limit', Math.max(...refusals), 10),
   ];
   return [{ work: 'Parsers, on awkward input at the size limit', unit: 'ms', figures, checks }];
