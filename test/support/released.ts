@@ -4,7 +4,7 @@ import { createRegistry, defineEntityType } from 'relway';
 export const NOTE = defineEntityType({
   id: 'note',
   idType: 'integer',
-  keys: { revision: 'rev', uuid: 'uuid' },
+  keys: { revision: 'rev', uuid: 'uuid', owner: 'owner' },
   fields: {
     title: { type: 'string' },
     body: { type: 'text' },
@@ -20,6 +20,7 @@ export const NOTE = defineEntityType({
 
 export const EVERY_KIND = {
   uuid: '123e4567-e89b-42d3-a456-426614174000',
+  owner: 'a key with no field',
   title: 'First 😀',
   body: 'One\nTwo',
   rank: 2n ** 62n,

@@ -2,6 +2,7 @@ CREATE TABLE note (
     id bigint NOT NULL,
     rev bigint DEFAULT 1 NOT NULL,
     uuid text COLLATE pg_catalog."C",
+    owner json,
     title text COLLATE pg_catalog."C",
     body text COLLATE pg_catalog."C",
     rank bigint,
@@ -24,6 +25,7 @@ CREATE TABLE note_revision (
     id bigint NOT NULL,
     rev bigint DEFAULT 1 NOT NULL,
     uuid text COLLATE pg_catalog."C",
+    owner json,
     title text COLLATE pg_catalog."C",
     body text COLLATE pg_catalog."C",
     rank bigint,
@@ -34,9 +36,9 @@ CREATE TABLE note_revision (
     parent bigint,
     alarms json
 );
-INSERT INTO note VALUES (1, 2, '123e4567-e89b-42d3-a456-426614174000', 'Second', 'One
+INSERT INTO note VALUES (1, 2, '123e4567-e89b-42d3-a456-426614174000', '"a key with no field"', 'Second', 'One
 Two', 4611686018427387904, 0.1, true, '2030-01-02 03:04:05.678+00', '{"z":[1,null],"a":"1"}', 1, '["1970-01-01T00:00:00.000Z"]');
-INSERT INTO note_revision VALUES (1, 1, '123e4567-e89b-42d3-a456-426614174000', 'First 😀', 'One
+INSERT INTO note_revision VALUES (1, 1, '123e4567-e89b-42d3-a456-426614174000', '"a key with no field"', 'First 😀', 'One
 Two', 4611686018427387904, 0.1, true, '2030-01-02 03:04:05.678+00', '{"z":[1,null],"a":"1"}', 1, '["1970-01-01T00:00:00.000Z"]');
 SELECT pg_catalog.setval('note_id_seq', 1, true);
 ALTER TABLE ONLY note
