@@ -73,6 +73,10 @@ export function throwIfAny(problems: readonly Problem[]): void {
   throw new RelwayError('INVALID_DEFINITIONS', `The declarations have ${count}:${list}`, { problems });
 }
 
+export function codeOf(error: unknown): ErrorCode | undefined {
+  return error instanceof RelwayError ? error.code : undefined;
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -36,3 +36,8 @@ export function operationOf(rel: string): Operation {
 export function isTypeOperation(operation: Operation): boolean {
   return operation === 'list' || operation === 'create';
 }
+
+/** A rel without its prefix or namespace. */
+export function localName(rel: string): string {
+  return rel.split(/[:/#]/).findLast(Boolean) as string;
+}

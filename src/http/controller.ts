@@ -8,7 +8,7 @@ import type { Method, Route, RouteParams } from '../routing/route.js';
 import { entityResource } from './api/entity.js';
 import { represent } from './api/represent.js';
 import type { Endpoint } from './endpoint.js';
-import { address, type Exchange, mayView } from './exchange.js';
+import { address, type Exchange } from './exchange.js';
 import { FORM, mediaTypeOf, readForm, readJson } from './protocol/body.js';
 import type { HandlerRequest, Outgoing } from './protocol/message.js';
 import { HTML } from './protocol/negotiate.js';
@@ -97,7 +97,7 @@ export async function runController(exchange: Exchange, name: string): Promise<O
   // Not instanceof: Hono's Node server replaces the global class.
   if (typeof (result as Response | null)?.arrayBuffer === 'function') return fromResponse(result as Response);
   const own = typeOfValue(exchange, result);
-  if (own && !(await mayView(exchange, own, result))) return { status: 204, headers: {} };
+  if (own && !(await exchange.gate.mayView(own, result))) return { status: 204, headers: {} };
   if (isMarkup(result) && !service.options.html) throw fault('it returned markup. Give createHandler { html: true }.');
   if (!own && !isMarkup(result) && !isPlainObject(result)) {
     throw fault('it must return a Response, an entity, a plain object, markup or undefined. Put a list in an object.');

@@ -1,7 +1,5 @@
-import type { Awaitable } from '../base/awaitable.js';
 import { type Bag, own, put } from '../base/record.js';
 import type { Operation } from '../entity/operation.js';
-import type { EntityStorage } from '../entity/storage.js';
 import { asUri } from '../format/concrete.js';
 import type { Call } from '../link/call.js';
 import type { Placeholder } from '../link/plan.js';
@@ -95,12 +93,4 @@ export function address(exchange: Exchange): string {
   const keys = exchange.endpoint.plan.entry?.query.map(({ key }) => key) ?? [];
   const given = keys.length > 0 ? [...new URLSearchParams(exchange.place.search)] : [];
   return withSuffix(here(exchange), { query: new URLSearchParams(given.filter(([key]) => keys.includes(key))) });
-}
-
-export function storageOf({ handlers }: RuntimeType): EntityStorage<object> {
-  return handlers.require('storage');
-}
-
-export function mayView({ gate }: Viewer, type: RuntimeType, entity: object): Awaitable<boolean> {
-  return gate.mayView(type, entity);
 }

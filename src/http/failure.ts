@@ -1,5 +1,5 @@
 // What a client is told when something is thrown.
-import { RelwayError } from '../base/error.js';
+import { codeOf } from '../base/error.js';
 import type { Visit } from './exchange.js';
 import type { Incoming, Outgoing } from './protocol/message.js';
 import { HTML } from './protocol/negotiate.js';
@@ -14,7 +14,7 @@ function report({ options }: Service, error: unknown, request: Incoming): void {
 export function asProblem(service: Service, error: unknown, request: Incoming): Problem {
   if (error instanceof Problem) return error;
   report(service, error, request);
-  return error instanceof RelwayError && error.code === 'STORAGE_UNAVAILABLE'
+  return codeOf(error) === 'STORAGE_UNAVAILABLE'
     ? new Problem(503, 'The storage is not available. Try again shortly.', { headers: { 'retry-after': '5' } })
     : new Problem(500, 'The server failed. The fault is not in your request.');
 }

@@ -28,7 +28,7 @@ export interface Pages {
 export const SERVICE = Symbol.for('relway.service');
 
 export const STYLESHEET_PATH = '/_relway/style.css';
-export const EXPLORER_PATH = '/_relway/explorer';
+const EXPLORER_PATH = '/_relway/explorer';
 
 /** All that one handler knows before any request. */
 export class Service {

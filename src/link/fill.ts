@@ -5,7 +5,7 @@ import { outbound } from '../routing/alias.js';
 import { chooseRoute } from '../routing/matcher.js';
 import { demandsOf } from '../routing/query.js';
 import type { Router } from '../routing/router.js';
-import { isUsableSegment } from '../routing/segment.js';
+import { hasDotSegment, isUsableSegment } from '../routing/segment.js';
 import { encodeText, isWellFormed } from '../template/encode.js';
 import { expandParts, fillParts, scalarText } from '../template/expand.js';
 import type { LinkPlan, Placeholder } from './plan.js';
@@ -104,7 +104,7 @@ function escapes({ external, link }: LinkPlan, path: string): Refusal | undefine
     : external
       ? /^(?:[/?#]|$)/.test(path.slice(/^[^{/]*\/\/[^{/]+(?=\{\+)/.exec(link.template)?.[0].length ?? path.length))
       : /^\/(?!\/)/.test(path);
-  if (safe && (external || !/\/(?:\.|%2e){1,2}(?:\/|$)/i.test(path))) return undefined;
+  if (safe && (external || !hasDotSegment(path))) return undefined;
   return new Refusal(
     'INVALID_VALUE',
     `${show(path)} is no safe link. Pass an http, https, mailto or tel URL, or a plain path.`,

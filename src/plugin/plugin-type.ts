@@ -38,7 +38,7 @@ export interface PluginRules {
   validate?(draft: Bag, step: BuildStep): void;
 }
 
-export const RULES = Symbol.for('relway.rules');
+const RULES = Symbol.for('relway.rules');
 
 /** A kind of plugin. Call it to get its class decorator. */
 export interface PluginType<Options = object, Instance = object> {

@@ -1,13 +1,13 @@
 import { type Awaitable, after, all } from '../base/awaitable.js';
 import { isObject, own, read } from '../base/record.js';
 import type { Call } from '../link/call.js';
-import type { LinkPlan, Placeholder } from '../link/plan.js';
+import type { LinkPlan } from '../link/plan.js';
 import { idOf } from '../link/source.js';
 import type { WebLink } from '../link/web-link.js';
 import { scalarText } from '../template/expand.js';
 import type { Core } from './core.js';
 import type { Gate } from './gate.js';
-import { mayViewParents, resolveRoute } from './resolve.js';
+import { mayViewParents, namesParent, resolveRoute } from './resolve.js';
 import type { RuntimeType } from './runtime-type.js';
 
 /** Who asks for links, and in what form. */
@@ -59,8 +59,6 @@ function maySeeValues({ gate }: Viewer, type: RuntimeType, entity: object, { rev
   return after(all(answers), (settled) => settled.every(Boolean));
 }
 
-const isNested = ({ role, target }: Placeholder) => target !== undefined && (role === 'field' || role === 'custom');
-
 function mayFollow(
   viewer: Viewer,
   type: RuntimeType,
@@ -78,7 +76,7 @@ function mayFollow(
   const bundle = ofType || operation === 'create' ? bundleOfLink(type, plan, entity, call) : undefined;
   const allowed = gate.may(type, operation, ofType ? undefined : entity, bundle);
   const reaches = plan.entry
-    ? operation === 'create' && plan.placeholders.some(isNested)
+    ? operation === 'create' && plan.placeholders.some(namesParent)
     : !plan.external && !plan.link.operation;
   return reaches || plan.reveals.length > 0
     ? furtherChecks(allowed, reaches, viewer, type, entity, plan, link)

@@ -41,7 +41,7 @@ export function createRegistry(options: RegistryOptions = {}): Registry {
     provenance: (subject: Subject) => core.type(subject).plugin.provenance,
     plugins: core.declarations.plugins,
     handler: (subject: Subject, name: string) => core.type(subject).handlers.require(name),
-    storage: (subject: Subject) => core.type(subject).handlers.require('storage'),
+    storage: (subject: Subject) => core.type(subject).requireStorage(),
     url(subject: Subject, rel = 'canonical', options?: UrlOptions) {
       const own = core.typeOfEntity(subject);
       const { links } = own ?? core.type(subject);
@@ -80,7 +80,7 @@ export function createRegistry(options: RegistryOptions = {}): Registry {
     match: (url: string | URL) => router.match(url),
     async resolve(url: string | URL) {
       const match = router.match(url);
-      if (match && !kit) core.type(match.route.entityType).handlers.require('storage');
+      if (match && !kit) core.type(match.route.entityType).requireStorage();
       return match && kit?.resolve(core, match);
     },
     async validate(subject: Subject, entity = core.typeOfEntity(subject) && (subject as object)) {

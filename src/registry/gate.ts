@@ -57,7 +57,7 @@ export class Gate {
     // Stored bundles cost a query, which a yes for all of them spares.
     const forAll = this.ask(type, 'create', undefined, undefined);
     if (!bundleSource) return forAll;
-    return after(forAll, (yes) => yes || this.loader.bundles(bundleSource).then((stored) => anyOf([...stored.keys()])));
+    return after(forAll, (yes) => yes || this.loader.bundles(bundleSource).then(anyOf));
   }
 
   mayField(

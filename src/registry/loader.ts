@@ -1,6 +1,5 @@
 import { read } from '../base/record.js';
 import type { EntityId } from '../entity/id.js';
-import type { EntityStorage } from '../entity/storage.js';
 import { integerFromText } from './plain-value.js';
 import type { RuntimeType } from './runtime-type.js';
 
@@ -9,7 +8,7 @@ export function idFromText({ definition }: RuntimeType, text: string): EntityId 
   return definition.idType === 'integer' ? integerFromText(text) : text;
 }
 
-export function idText(type: RuntimeType, id: unknown): string {
+function idText(type: RuntimeType, id: unknown): string {
   return type.definition.idType === 'uuid' ? String(id).toLowerCase() : String(id);
 }
 
@@ -20,7 +19,7 @@ type Batch = { readonly ids: string[]; readonly loaded: Promise<Map<string, obje
 /** Loads entities by id for one request. Those asked for in one tick share a query, and none is loaded twice. */
 export class Loader {
   private readonly known = new Map<string, Promise<object | undefined>>();
-  private readonly listed = new Map<RuntimeType, Promise<Map<string, object>>>();
+  private readonly listed = new Map<RuntimeType, Promise<string[]>>();
   private readonly open = new Map<RuntimeType, Batch>();
 
   /** Spares the query for an entity that is at hand. */
@@ -41,21 +40,21 @@ export class Loader {
     return entity;
   }
 
-  /** The stored bundles of a type, by id. */
-  bundles(source: RuntimeType): Promise<Map<string, object>> {
+  /** The ids of a type's stored bundles. */
+  bundles(source: RuntimeType): Promise<string[]> {
     const list = async () => {
       const rows = (await source.storage?.list({ limit: MAX_BUNDLES })) ?? [];
-      return new Map(rows.map((row) => [String(read(row, source.definition.keys.id)), row]));
+      return rows.map((row) => String(read(row, source.definition.keys.id)));
     };
     if (!this.listed.has(source)) this.listed.set(source, list());
-    return this.listed.get(source) as Promise<Map<string, object>>;
+    return this.listed.get(source) as Promise<string[]>;
   }
 
   private start(type: RuntimeType): Batch {
     const ids: string[] = [];
     const loaded = Promise.resolve().then(async () => {
       this.open.delete(type);
-      const storage = type.handlers.require<EntityStorage<object>>('storage');
+      const storage = type.requireStorage();
       const found = await storage.loadMany(ids.map((text) => idFromText(type, text)));
       const entities = found.filter((entity) => entity != null);
       return new Map(entities.map((entity) => [idText(type, read(entity, type.definition.keys.id)), entity]));

@@ -1,4 +1,4 @@
-import { isObject, own } from '../base/record.js';
+import { isObject, own, read } from '../base/record.js';
 import { isIntegerText } from '../entity/id.js';
 import type { StoredField } from '../entity/stored-field.js';
 import { toDate } from '../entity/value.js';
@@ -38,4 +38,9 @@ export function plainValue(field: StoredField, value: unknown, catalog: Catalog)
   if (value == null) return null;
   if (!field.many) return plainItem(field, value, catalog);
   return Array.isArray(value) ? value.map((item) => plainItem(field, item, catalog)) : value;
+}
+
+/** The plain value that an entity holds in a field. */
+export function fieldValue(field: StoredField, entity: object, catalog: Catalog): unknown {
+  return plainValue(field, read(entity, field.name), catalog);
 }

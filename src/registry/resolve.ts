@@ -1,5 +1,4 @@
 import { type Bag, own, put, read } from '../base/record.js';
-import type { EntityStorage } from '../entity/storage.js';
 import type { LinkPlan, Placeholder } from '../link/plan.js';
 import { idOf, NO_SOURCE, valueFrom } from '../link/source.js';
 import type { RouteMatch, RouteParams } from '../routing/route.js';
@@ -75,22 +74,25 @@ async function findByFields(
   if (Object.keys(filter).length === 0) return undefined;
   // Storage cannot filter by a value that a function gives.
   const limit = plan.placeholders.some(({ get }) => get) ? MAX_CANDIDATES : 1;
-  const candidates = await type.handlers.require<EntityStorage<object>>('storage').list({ filter, limit });
+  const candidates = await type.requireStorage().list({ filter, limit });
   return candidates.find((candidate) => belongs(core, plan, params, candidate, {}));
 }
 
+export const namesParent = ({ role, target }: Placeholder): boolean =>
+  target !== undefined && (role === 'field' || role === 'custom');
+
 /** An entity cannot be created under a parent that its user may not view, as no reference to one is accepted. */
 export async function mayViewParents(core: Core, gate: Gate, plan: LinkPlan, { entities }: Resolved): Promise<boolean> {
-  for (const { name, role, target } of plan.placeholders) {
-    const parent = role === 'field' || role === 'custom' ? own(entities, name) : undefined;
-    if (parent && target && !(await gate.mayView(core.type(target.id), parent))) return false;
+  for (const { name, target } of plan.placeholders.filter(namesParent)) {
+    const parent = own(entities, name);
+    if (parent && !(await gate.mayView(core.type(target?.id), parent))) return false;
   }
   return true;
 }
 
 /** The commonest route names its entity and nothing else, so there is nothing to check but that it exists. */
 async function resolveById(type: RuntimeType, name: string, text: string): Promise<Resolved | undefined> {
-  const entity = await type.handlers.require<EntityStorage<object>>('storage').load(idFromText(type, text));
+  const entity = await type.requireStorage().load(idFromText(type, text));
   if (!entity) return undefined;
   const entities: Record<string, object> = {};
   put(entities, name, entity);
@@ -131,7 +133,7 @@ async function resolveAll(
     if (role === 'bundle') bundle = text;
     const owner = target && (inPath || role === 'id') ? (core.types.get(target.id) as RuntimeType) : undefined;
     if (!owner || (role !== 'id' && !owner.storage)) continue;
-    const storage = owner.handlers.require<EntityStorage<object>>('storage');
+    const storage = owner.requireStorage();
     const loaded = await (loader ? loader.load(owner, text) : storage.load(idFromText(owner, text)));
     if (!loaded) return undefined;
     put(entities, name, loaded);

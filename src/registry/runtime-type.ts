@@ -59,6 +59,11 @@ export class RuntimeType {
     return this.knownStorage;
   }
 
+  /** Throws `UNKNOWN_HANDLER` if the type has none. */
+  requireStorage(): EntityStorage<object> {
+    return this.storage ?? this.handlers.require('storage');
+  }
+
   private buildPolicy(): AccessPolicy {
     const handler = this.handlers.find<AccessHandler | AccessHandler['access']>('access');
     const own = typeof handler === 'function' ? { access: handler } : handler;

@@ -1,5 +1,6 @@
 import { RelwayError } from '../base/error.js';
 import { encodeReserved, isWellFormed } from '../template/encode.js';
+import { hasDotSegment } from './segment.js';
 
 /** What an outbound path is the link of. */
 export interface PathContext {
@@ -27,7 +28,7 @@ export function checkProcessors(processors: readonly PathProcessor[]): void {
 export function outbound(processors: readonly PathProcessor[], plain: string, context: PathContext): string {
   const alias = processors.reduce((path, processor) => processor.outbound(path, context) ?? path, plain);
   const isPath = typeof alias === 'string' && /^\/(?!\/)[^?#]*$/.test(alias) && isWellFormed(alias);
-  return isPath && !/\/(?:\.|%2e){1,2}(?:\/|$)/i.test(alias) ? encodeReserved(alias) : plain;
+  return isPath && !hasDotSegment(alias) ? encodeReserved(alias) : plain;
 }
 
 function readable(path: string): string {

@@ -1,6 +1,6 @@
 import type { IdType } from '../entity/definition.js';
 import type { LinkOptions } from '../entity/link.js';
-import { foldRel, type Operation } from '../entity/operation.js';
+import { foldRel, localName, type Operation } from '../entity/operation.js';
 
 export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 
@@ -33,8 +33,7 @@ export interface RouteMatch {
 }
 
 export function routeName(entityType: string, rel: string, { variant, bundle }: LinkOptions): string {
-  const local = rel.split(/[:/#]/).findLast(Boolean) as string;
-  const tail = [variant, bundle, local.toLowerCase()].filter(Boolean).join('.');
+  const tail = [variant, bundle, localName(rel).toLowerCase()].filter(Boolean).join('.');
   return `entity.${entityType}.${tail.replaceAll('-', '_')}`;
 }
 

@@ -33,6 +33,11 @@ export function isUsableSegment(text: string): boolean {
   return text.length > 2 || (text.length > 0 && text !== '.' && text !== '..');
 }
 
+/** Clients resolve `.` and `..` away, also when they are percent-encoded. */
+export function hasDotSegment(path: string): boolean {
+  return /\/(?:\.|%2e){1,2}(?:\/|$)/i.test(path);
+}
+
 /** One spelling for text that RFC 3986 holds equal, so that a regular expression can read it. */
 export function normalizeEscapes(text: string): string {
   return encodeReserved(toWellFormed(text)).replace(/%[\da-f]{2}/gi, (triplet) => {

@@ -7,7 +7,7 @@ import { kindFault } from '../entity/value.js';
 import { sameData } from '../plugin/data.js';
 import { type Core, coreOf } from '../registry/core.js';
 import { assign, blankEntity, copyValue } from '../registry/instance.js';
-import { plainItem, plainValue } from '../registry/plain-value.js';
+import { fieldValue, plainItem, plainValue } from '../registry/plain-value.js';
 import type { RuntimeType } from '../registry/runtime-type.js';
 
 /** The plain values of an entity's keys and fields. `undefined` marks one that the entity never set. */
@@ -63,7 +63,7 @@ export class Layout {
       const items = value === null ? [] : many ? value : [value];
       const faultOf = (item: unknown) => (item === null ? 'must not hold an empty value' : kindFault(field, item));
       const fault = Array.isArray(items) ? items.map(faultOf).find(Boolean) : 'must be a list';
-      if (fault && !(stored && sameData(value, plainValue(field, read(stored, name), this.core))))
+      if (fault && !(stored && sameData(value, fieldValue(field, stored, this.core))))
         throw this.error('INVALID_VALUE', `"${name}" ${fault}, so nothing was stored. Correct its value.`);
       row[name] = kind === 'json' ? JSON.parse(JSON.stringify(value)) : copyValue(value);
     }
@@ -72,7 +72,7 @@ export class Layout {
 
   /** The values as they are. A row that others wrote may hold what `toRow` would refuse. */
   rawRow(entity: object): Row {
-    return Object.fromEntries(this.fields.map((it) => [it.name, plainValue(it, read(entity, it.name), this.core)]));
+    return Object.fromEntries(this.fields.map((it) => [it.name, fieldValue(it, entity, this.core)]));
   }
 
   toEntity(row: Row): Bag {

@@ -17,9 +17,7 @@ export interface Finding {
   readonly message: string;
 }
 
-const COMMON_RELS = ['author', 'related', 'search', 'parent', 'replies', 'about'].filter((rel) =>
-  IANA_RELATIONS.has(rel),
-);
+const COMMON_RELS = ['author', 'related', 'search', 'replies', 'about'];
 
 /** Among all of IANA's names, a short word is often one letter from another by chance. */
 function meantRel({ relations }: Core, rel: string): string | undefined {

@@ -7,7 +7,7 @@ import { HAL_FORMS } from '../protocol/negotiate.js';
 import { createForms } from '../read/creatable.js';
 import { readHistory, revisionHref, type Version, versionsOf } from '../read/history.js';
 import { readListing } from '../read/listing.js';
-import { readEmbed, readQuery } from '../read/query.js';
+import { listableFields, readEmbed, readQuery } from '../read/query.js';
 import { guardedState, stateOf, visibleFields } from '../read/state.js';
 import { entityResource, entityResources } from './entity.js';
 import type { Resource } from './represent.js';
@@ -35,7 +35,7 @@ export async function typeLinks(exchange: Exchange): Promise<WebLink[]> {
 
 export async function readCollection(exchange: Exchange): Promise<Resource> {
   const { core, gate, type, endpoint, found, format } = exchange;
-  const { rows, links, embed } = await readListing(exchange, readQuery(exchange));
+  const { rows, links, embed } = await readListing(exchange, readQuery(exchange), await listableFields(exchange));
   const offersForm =
     format === HAL_FORMS &&
     (await gate.may(type, 'create', undefined, found.bundle)) &&

@@ -1,8 +1,8 @@
 // The actions of HAL-FORMS. Each is there only if the user may take it, and keeps its name whatever the others are.
-import { read } from '../../base/record.js';
+
 import type { StoredField } from '../../entity/stored-field.js';
 import type { Viewer } from '../../registry/allowed-links.js';
-import { plainValue } from '../../registry/plain-value.js';
+import { fieldValue } from '../../registry/plain-value.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
 import { scalarText } from '../../template/expand.js';
 import { address, type Exchange } from '../exchange.js';
@@ -57,7 +57,7 @@ export async function editTemplate(
 ): Promise<Template> {
   const rights = [...(await fieldRights(viewer, type, entity)).values()].filter(({ writable }) => writable);
   const properties = rights.map(({ field, visible }) =>
-    property(field, visible ? plainValue(field, read(entity, field.name), viewer.core) : null, false),
+    property(field, visible ? fieldValue(field, entity, viewer.core) : null, false),
   );
   return action('Edit', method, target, properties);
 }
@@ -84,7 +84,7 @@ export async function createTemplate(exchange: Exchange): Promise<Template> {
     .filter(({ field, writable }) => writable && !preset.has(field) && !isGenerated(type, field))
     .map(({ field, visible }) => {
       const choices = field.name === keys.bundle ? bundles?.map((value) => ({ value, label: value })) : undefined;
-      return property(field, visible ? plainValue(field, read(blank, field.name), core) : null, true, choices);
+      return property(field, visible ? fieldValue(field, blank, core) : null, true, choices);
     });
   return action('Create', 'POST', address(exchange), properties);
 }

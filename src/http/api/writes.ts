@@ -1,4 +1,4 @@
-import { afresh, type Exchange, mayView } from '../exchange.js';
+import { afresh, type Exchange } from '../exchange.js';
 import { readJson } from '../protocol/body.js';
 import { checkPreconditions } from '../protocol/conditional.js';
 import type { Outgoing } from '../protocol/message.js';
@@ -14,7 +14,7 @@ import { represent } from './represent.js';
 async function answerWith(stale: Exchange, entity: object, status: 200 | 201): Promise<Outgoing> {
   const exchange = afresh(stale);
   const { core, type, call } = exchange;
-  const response = (await mayView(exchange, type, entity))
+  const response = (await exchange.gate.mayView(type, entity))
     ? represent(exchange, await entityResource(exchange, type, entity), status)
     : { status: status === 201 ? 201 : 204, headers: {} as Outgoing['headers'] };
   const href = core.linker.declared(type.links, entity, call).find(({ rel }) => rel === 'self')?.href;

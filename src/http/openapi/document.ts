@@ -1,4 +1,4 @@
-import { RelwayError } from '../../base/error.js';
+import { codeOf } from '../../base/error.js';
 import { type Bag, own } from '../../base/record.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
 import { routePattern } from '../../routing/host-pattern.js';
@@ -46,7 +46,7 @@ export function openApiDocument(
       paths.set(path, item);
       types.add(endpoint.type);
     } catch (error) {
-      if (!(error instanceof RelwayError && error.code === 'UNSUPPORTED_PATTERN')) throw error;
+      if (codeOf(error) !== 'UNSUPPORTED_PATTERN') throw error;
       omitted.push(`${endpoint.route.name} is left out, as OpenAPI cannot express ${endpoint.route.template}.`);
     }
   }

@@ -1,15 +1,16 @@
 // Tabs, operations and breadcrumbs. All come from the allowed links, so none offers what its user may not do.
+
 import { own, read } from '../../base/record.js';
-import { foldRel } from '../../entity/operation.js';
+import { foldRel, localName } from '../../entity/operation.js';
 import { humanize } from '../../entity/stored-field.js';
 import { concreteHref } from '../../format/concrete.js';
 import type { Anchor } from '../../html/components/navigation.js';
 import type { LinkPlan } from '../../link/plan.js';
 import type { WebLink } from '../../link/web-link.js';
 import { allowedHref, allowedLinks, type Viewer } from '../../registry/allowed-links.js';
-import { plainValue } from '../../registry/plain-value.js';
+import { fieldValue } from '../../registry/plain-value.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
-import { address, type Exchange, mayView, plainViewer, typeViewer } from '../exchange.js';
+import { address, type Exchange, plainViewer, typeViewer } from '../exchange.js';
 import type { Page } from './page.js';
 
 const LABELS: Record<string, string> = { 'version-history': 'Revisions', 'create-form': 'Add', 'add-page': 'Add' };
@@ -22,8 +23,10 @@ export async function labelOf(viewer: Viewer, type: RuntimeType, entity: object)
   const { keys, label } = type.definition;
   const field = type.exposed.find(({ name }) => name === keys.label);
   const isVisible =
-    field && (await mayView(viewer, type, entity)) && (await viewer.gate.mayField(type, 'view', field.name, entity));
-  const text = isVisible ? String(plainValue(field, read(entity, field.name), viewer.core) ?? '') : '';
+    field &&
+    (await viewer.gate.mayView(type, entity)) &&
+    (await viewer.gate.mayField(type, 'view', field.name, entity));
+  const text = isVisible ? String(fieldValue(field, entity, viewer.core) ?? '') : '';
   if (text.trim() !== '') return text;
   const showsId = !type.fields.get(keys.id)?.hidden && (await viewer.gate.mayField(type, 'view', keys.id, entity));
   return showsId ? `${label} ${read(entity, keys.id)}` : label;
@@ -32,7 +35,7 @@ export async function labelOf(viewer: Viewer, type: RuntimeType, entity: object)
 export async function bundleLabel(exchange: Exchange, bundle: string): Promise<string> {
   const source = exchange.type.bundleSource;
   const stored = source?.definition.keys.label ? await exchange.gate.loader.load(source, bundle) : undefined;
-  return source && stored && (await mayView(exchange, source, stored))
+  return source && stored && (await exchange.gate.mayView(source, stored))
     ? labelOf(exchange, source, stored)
     : humanize(bundle);
 }
@@ -56,7 +59,7 @@ export function anchorsOf(
     const [plan, href] = [slot && type.links.choose(slot, entity, call.variant), concreteHref(link)];
     if (!plan || href === undefined || anchors.has(href) || NO_ANCHOR.includes(foldRel(plan.rel)) || !keep(plan))
       continue;
-    const name = foldRel(plan.rel).split(/[:/#]/).findLast(Boolean) as string;
+    const name = localName(foldRel(plan.rel));
     anchors.set(href, { href, label: link.title ?? own(LABELS, name) ?? humanize(name.replace(/(?<=.)-form$/, '')) });
   }
   return [...anchors.values()];

@@ -125,7 +125,7 @@ export async function collectionPage(exchange: Exchange, ui: Ui): Promise<Page> 
   const mayUse = (sort = '') =>
     sort.split(',').every((key) => fields.some(({ name }) => name === key.replace(/^-/, '')));
   const sort = query.get('sort') ?? (mayUse(handler?.sort) ? handler?.sort : undefined);
-  const { rows: entities, links } = await readListing(exchange, query, sort);
+  const { rows: entities, links } = await readListing(exchange, query, fields, sort);
 
   const lead = fields.find(({ name }) => name === (keys.label ?? keys.id));
   const columns = columnsOf(exchange, fields, handler?.columns);

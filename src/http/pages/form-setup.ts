@@ -1,11 +1,11 @@
 // Builds the form that one user gets for one entity.
+
 import { fingerprint } from '../../base/fingerprint.js';
-import { read } from '../../base/record.js';
 import type { StoredField } from '../../entity/stored-field.js';
 import { type BoundElement, bindElements, type FormSubject } from '../../html/form/bind.js';
 import type { Form, FormContext, FormHandler } from '../../html/form/form.js';
 import { assign } from '../../registry/instance.js';
-import { plainValue } from '../../registry/plain-value.js';
+import { fieldValue } from '../../registry/plain-value.js';
 import type { Exchange } from '../exchange.js';
 import { creatableBundles } from '../read/creatable.js';
 import { numberOf } from '../read/history.js';
@@ -65,7 +65,7 @@ export async function openForm(exchange: Exchange, purpose: Purpose): Promise<Op
     typeId: type.id,
     entity,
     fields,
-    plainValue: (field) => plainValue(field, read(entity, field.name), core),
+    plainValue: (field) => fieldValue(field, entity, core),
     choices: (field) => (field.name === bundleKey ? bundleChoices() : choicesFor(exchange, field)),
   };
 

@@ -1,4 +1,4 @@
-import { RelwayError } from '../../base/error.js';
+import { codeOf } from '../../base/error.js';
 import type { StoredField } from '../../entity/stored-field.js';
 import { placeViolations, renderElements, renderSummary, renderTyped } from '../../html/form/render.js';
 import {
@@ -148,7 +148,7 @@ export async function submitForm(exchange: Exchange, ui: PageUi, purpose: Purpos
     const open = await openForm(current, purpose);
     const entries = readEntries(open.elements, posted, purpose === 'add');
     const outcome = await apply(current, open, entries, posted).catch((error) => {
-      if (error instanceof RelwayError && error.code === 'ENTITY_CHANGED') throw error;
+      if (codeOf(error) === 'ENTITY_CHANGED') throw error;
       // Even when the server is at fault, what was typed comes back.
       return asProblem(exchange.service, error, exchange.request);
     });

@@ -1,11 +1,10 @@
-import { read } from '../../base/record.js';
 import type { Choice } from '../../entity/field.js';
 import type { StoredField } from '../../entity/stored-field.js';
 import type { Content } from '../../html/markup.js';
 import type { Ui } from '../../html/ui.js';
 import { viewableTargets } from '../../registry/allowed-links.js';
-import { plainItem, plainValue } from '../../registry/plain-value.js';
-import { type Exchange, mayView, plainViewer, storageOf } from '../exchange.js';
+import { fieldValue, plainItem } from '../../registry/plain-value.js';
+import { type Exchange, plainViewer } from '../exchange.js';
 import { listNarrowing } from '../read/listing.js';
 import { anchorTo, labelOf } from './anchors.js';
 
@@ -15,7 +14,7 @@ const MAX_CHOICES = 200;
 /** A field's value, ready to show, or `undefined` if it has none. The caller has checked that the user may see it. */
 export async function renderValue(exchange: Exchange, ui: Ui, field: StoredField, entity: object): Promise<Content> {
   const { core, type } = exchange;
-  const value = plainValue(field, read(entity, field.name), core);
+  const value = fieldValue(field, entity, core);
   if (value === null || value === '' || (field.many && Array.isArray(value) && value.length === 0)) return undefined;
   if (!field.target) return ui.render('value', { field, value });
   const targets = await viewableTargets(exchange, type, entity, field.name);
@@ -32,10 +31,10 @@ export async function choicesFor(exchange: Exchange, field: StoredField): Promis
   const { core, gate } = exchange;
   const target = field.target === undefined || field.choices ? undefined : core.type(field.target);
   if (!target?.storage || !(await gate.may(target, 'list', undefined))) return field.choices;
-  const rows = await storageOf(target).list({ anyOf: await listNarrowing(gate, target), limit: MAX_CHOICES + 1 });
+  const rows = await target.requireStorage().list({ anyOf: await listNarrowing(gate, target), limit: MAX_CHOICES + 1 });
   if (rows.length > MAX_CHOICES) return undefined;
   const choices = rows.map(async (row) =>
-    (await mayView(exchange, target, row))
+    (await exchange.gate.mayView(target, row))
       ? { value: String(plainItem(field, row, core)), label: await labelOf(exchange, target, row) }
       : [],
   );

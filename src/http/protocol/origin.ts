@@ -1,6 +1,8 @@
 // Where a request was sent to, and where it came from.
+
 import { asUri } from '../../format/concrete.js';
 import { stripPrefix } from '../../routing/base-url.js';
+import { hasDotSegment } from '../../routing/segment.js';
 import type { HandlerRequest, Incoming } from './message.js';
 
 export interface Place {
@@ -16,7 +18,7 @@ const firstOf = (header: string | null) => header?.split(',', 1)[0]?.trim();
 /** A prefix that could turn a link into one to another host or folder counts as none. */
 function asPrefix(text: string | undefined): string {
   const path = text?.endsWith('/') ? text.slice(0, -1) : text;
-  return path && /^(?:\/[^/\\?#]+)+$/.test(path) && !/\/(?:\.|%2e){1,2}(?:\/|$)/i.test(path) ? asUri(path) : '';
+  return path && /^(?:\/[^/\\?#]+)+$/.test(path) && !hasDotSegment(path) ? asUri(path) : '';
 }
 
 /** The path of `baseUrl` may name the proxy's prefix and the mount path, or lie below them. */

@@ -5,7 +5,7 @@ import { type Exchange, typeViewer } from '../exchange.js';
 export async function creatableBundles(exchange: Exchange): Promise<string[] | undefined> {
   const { gate, type, found } = exchange;
   const source = found.bundle === undefined ? type.bundleSource : undefined;
-  const stored = source && [...(await gate.loader.bundles(source)).keys()];
+  const stored = source && (await gate.loader.bundles(source));
   const known = found.bundle === undefined ? (stored ?? type.definition.bundles) : [found.bundle];
   const answers = await Promise.all(known?.map((bundle) => gate.may(type, 'create', undefined, bundle)) ?? []);
   return known?.filter((_, at) => answers[at]);

@@ -6,7 +6,7 @@ import { kindFault } from '../../entity/value.js';
 import type { WebLink } from '../../link/web-link.js';
 import { allowedHref } from '../../registry/allowed-links.js';
 import { plainItem } from '../../registry/plain-value.js';
-import { type Exchange, storageOf } from '../exchange.js';
+import type { Exchange } from '../exchange.js';
 import { badCursor } from './cursor.js';
 import { readPage } from './pager.js';
 import type { Query } from './query.js';
@@ -28,7 +28,7 @@ export function numberOf(exchange: Exchange, revision: object): EntityId {
 /** Storage that keeps no past has the current revision alone. */
 async function listRevisions({ type, found }: Exchange, query: RevisionQuery): Promise<object[]> {
   const entity = found.entity as object;
-  const kept = await storageOf(type).listRevisions?.(read(entity, type.definition.keys.id) as EntityId, query);
+  const kept = await type.requireStorage().listRevisions?.(read(entity, type.definition.keys.id) as EntityId, query);
   return kept ?? ((query.before ?? query.after) === undefined ? [entity] : []);
 }
 

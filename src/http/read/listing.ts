@@ -1,4 +1,4 @@
-import { RelwayError } from '../../base/error.js';
+import { codeOf } from '../../base/error.js';
 import { type Bag, read } from '../../base/record.js';
 import type { Filter, SortKey } from '../../entity/storage.js';
 import type { StoredField } from '../../entity/stored-field.js';
@@ -7,11 +7,11 @@ import type { Gate } from '../../registry/gate.js';
 import { plainItem } from '../../registry/plain-value.js';
 import { belongs } from '../../registry/resolve.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
-import { type Exchange, mayView, storageOf } from '../exchange.js';
+import type { Exchange } from '../exchange.js';
 import { Problem } from '../protocol/problem.js';
 import { badCursor } from './cursor.js';
 import { type Page, readPage, type Sequence } from './pager.js';
-import { listableFields, pathValues, type Query, readEmbed, readFilter, readSort } from './query.js';
+import { pathValues, type Query, readEmbed, readFilter, readSort } from './query.js';
 
 export interface Listing extends Page {
   readonly embed: readonly StoredField[];
@@ -22,7 +22,7 @@ const MAX_PLACE_LENGTH = 200;
 
 function entitySequence(exchange: Exchange, asked: Bag, sort: readonly SortKey[], anyOf?: readonly Filter[]): Sequence {
   const { core, gate, type, endpoint, params } = exchange;
-  const storage = storageOf(type);
+  const storage = type.requireStorage();
   const keys = sort.map(({ field }) => type.fields.get(field) as StoredField);
   const filter = {
     ...asked,
@@ -34,7 +34,7 @@ function entitySequence(exchange: Exchange, asked: Bag, sort: readonly SortKey[]
     : [];
 
   async function isVisible(row: object): Promise<boolean> {
-    if (!belongs(core, endpoint.plan, params, row, {}) || !(await mayView(exchange, type, row))) return false;
+    if (!belongs(core, endpoint.plan, params, row, {}) || !(await exchange.gate.mayView(type, row))) return false;
     for (const name of revealed) if (!(await gate.mayField(type, 'view', name, row))) return false;
     return true;
   }
@@ -46,8 +46,7 @@ function entitySequence(exchange: Exchange, asked: Bag, sort: readonly SortKey[]
       try {
         return await storage.list({ filter, anyOf, sort: turned, after, limit });
       } catch (error) {
-        const mayBeTheirs =
-          exchange.place.search !== '' && error instanceof RelwayError && error.code === 'INVALID_VALUE';
+        const mayBeTheirs = exchange.place.search !== '' && codeOf(error) === 'INVALID_VALUE';
         throw mayBeTheirs ? new Problem(400, 'The storage cannot compare a value in the query. Use another.') : error;
       }
     },
@@ -83,12 +82,16 @@ export async function listNarrowing(
   return narrowing ? ([narrowing].flat() as Filter[]) : undefined;
 }
 
-/** One page of the entities that the user may view. */
-export async function readListing(exchange: Exchange, query: Query, defaultSort?: string): Promise<Listing> {
+/** One page of the entities that the user may view. `fields` are those that the user may list by. */
+export async function readListing(
+  exchange: Exchange,
+  query: Query,
+  fields: readonly StoredField[],
+  order = query.get('sort'),
+): Promise<Listing> {
   const { type, gate, found } = exchange;
-  const fields = await listableFields(exchange);
   const filter = readFilter(exchange, query, fields);
-  const sort = readSort(exchange, query.get('sort') ?? defaultSort, fields);
+  const sort = readSort(exchange, order, fields);
   const embed = readEmbed(query, fields);
   const sequence = entitySequence(exchange, filter, sort, await listNarrowing(gate, type, found.bundle));
   return { ...(await readPage(exchange, query, sequence)), embed };

@@ -1,10 +1,10 @@
 import { type Awaitable, after, all } from '../../base/awaitable.js';
 import { RelwayError } from '../../base/error.js';
-import { type Bag, isObject, own, read } from '../../base/record.js';
+import { type Bag, isObject, own } from '../../base/record.js';
 import type { StoredField } from '../../entity/stored-field.js';
 import type { Viewer } from '../../registry/allowed-links.js';
 import { typesOfRows } from '../../registry/instance.js';
-import { plainValue } from '../../registry/plain-value.js';
+import { fieldValue } from '../../registry/plain-value.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
 import type { Exchange } from '../exchange.js';
 
@@ -33,7 +33,7 @@ export function visibleFields(
 
 export function stateOf({ core }: Viewer, fields: readonly StoredField[], entity: object): Bag {
   const state: Bag = {};
-  for (const field of fields) state[field.name] = toWire(plainValue(field, read(entity, field.name), core));
+  for (const field of fields) state[field.name] = toWire(fieldValue(field, entity, core));
   return state;
 }
 

@@ -1,13 +1,13 @@
 // The one way in which a request reaches storage, from JSON and from forms alike.
-import { RelwayError } from '../../base/error.js';
+import { codeOf } from '../../base/error.js';
 import { read } from '../../base/record.js';
 import type { StoredField } from '../../entity/stored-field.js';
 import type { Violation } from '../../entity/validate.js';
 import { sameData } from '../../plugin/data.js';
 import { assign, blankEntity, copyEntity } from '../../registry/instance.js';
-import { plainValue } from '../../registry/plain-value.js';
+import { fieldValue } from '../../registry/plain-value.js';
 import { scalarText } from '../../template/expand.js';
-import { type Exchange, storageOf } from '../exchange.js';
+import type { Exchange } from '../exchange.js';
 import { forbidden, invalid, Problem } from '../protocol/problem.js';
 import { pathValues } from '../read/query.js';
 import { checkAddress } from './integrity.js';
@@ -47,9 +47,9 @@ export async function authorizeCreate(
 
 async function store({ type }: Exchange, entity: object, original: object | undefined): Promise<object> {
   try {
-    return (await storageOf(type).save(entity, { expected: original ?? null })) ?? entity;
+    return (await type.requireStorage().save(entity, { expected: original ?? null })) ?? entity;
   } catch (error) {
-    const code = error instanceof RelwayError && error.code;
+    const code = codeOf(error);
     const id = type.fields.get(type.definition.keys.id) as StoredField;
     if (code === 'ENTITY_EXISTS')
       throw invalid([{ path: [id.name], message: `${id.label} is taken. Choose another.` }], 409);
@@ -72,7 +72,7 @@ export async function commit(exchange: Exchange, original: object | undefined, c
   const violations = [...changes.violations];
   const changed = new Set(preset.keys());
   for (const [field, value] of changes.values) {
-    if (original && sameData(value, plainValue(field, read(original, field.name), core))) continue;
+    if (original && sameData(value, fieldValue(field, original, core))) continue;
     if (!preset.has(field) || [value].flat().some((item) => sameData(item, preset.get(field)))) {
       assign(entity, field.name, value);
       changed.add(field);
@@ -89,9 +89,9 @@ export async function commit(exchange: Exchange, original: object | undefined, c
 
 export async function remove({ type }: Exchange, entity: object): Promise<void> {
   try {
-    await storageOf(type).delete(read(entity, type.definition.keys.id) as string, { expected: entity });
+    await type.requireStorage().delete(read(entity, type.definition.keys.id) as string, { expected: entity });
   } catch (error) {
-    const isInUse = error instanceof RelwayError && error.code === 'STORAGE_CONSTRAINT';
+    const isInUse = codeOf(error) === 'STORAGE_CONSTRAINT';
     throw isInUse ? new Problem(409, 'Other data still refers to this. Remove that first.') : error;
   }
 }

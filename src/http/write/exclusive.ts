@@ -1,4 +1,4 @@
-import { RelwayError } from '../../base/error.js';
+import { codeOf } from '../../base/error.js';
 import { read } from '../../base/record.js';
 import { resolveRoute } from '../../registry/resolve.js';
 import { afresh, type Exchange } from '../exchange.js';
@@ -19,7 +19,7 @@ async function attempt<T>(stale: Exchange, work: (exchange: Exchange, entity: ob
     try {
       return await work(exchange, found.entity);
     } catch (error) {
-      if (!(error instanceof RelwayError && error.code === 'ENTITY_CHANGED')) throw error;
+      if (codeOf(error) !== 'ENTITY_CHANGED') throw error;
     }
     // Else the process with the longer way to the database could lose every time.
     await new Promise((resolve) => setTimeout(resolve, Math.random() * count * 4));

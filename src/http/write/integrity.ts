@@ -1,12 +1,13 @@
 // What must hold of an entity beyond the rules of its fields: what it refers to exists, its JSON is whole, and it has a URL.
+
 import { isObject, read } from '../../base/record.js';
 import type { StoredField } from '../../entity/stored-field.js';
 import type { Violation } from '../../entity/validate.js';
 import type { Placeholder } from '../../link/plan.js';
 import { assign, copyEntity } from '../../registry/instance.js';
-import { plainValue } from '../../registry/plain-value.js';
+import { fieldValue } from '../../registry/plain-value.js';
 import { resolveRoute } from '../../registry/resolve.js';
-import { type Exchange, mayView } from '../exchange.js';
+import type { Exchange } from '../exchange.js';
 import { isDeeper } from '../protocol/body.js';
 import { invalid } from '../protocol/problem.js';
 
@@ -22,7 +23,7 @@ export async function referenceFaults(
 ): Promise<Violation[]> {
   const { core, gate } = exchange;
   const target = core.type(field.target);
-  const idsIn = (holder?: object) => [(holder && plainValue(field, read(holder, field.name), core)) ?? []].flat();
+  const idsIn = (holder?: object) => [(holder && fieldValue(field, holder, core)) ?? []].flat();
   const ids = idsIn(entity);
   // Each is a link, and may be embedded, so one target a million times would make every read of the entity huge.
   if (new Set(ids).size < ids.length)
@@ -31,7 +32,7 @@ export async function referenceFaults(
   const kept = new Set(idsIn(original));
   const checks = ids.map(async (id, at): Promise<Violation[]> => {
     const loaded = kept.has(id) ? undefined : await gate.loader.load(target, id);
-    if (kept.has(id) || (loaded && (await mayView(exchange, target, loaded)))) return [];
+    if (kept.has(id) || (loaded && (await exchange.gate.mayView(target, loaded)))) return [];
     const message = `${field.label} refers to ${target.definition.label} ${id}, which was not found.`;
     return [{ path: field.many ? [field.name, at] : [field.name], message }];
   });

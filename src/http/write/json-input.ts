@@ -1,11 +1,12 @@
 // From a JSON body to the changes that it asks for.
+
 import { show } from '../../base/error.js';
-import { type Bag, isObject, isPlainObject, own, put, read } from '../../base/record.js';
+import { type Bag, isObject, isPlainObject, own, put } from '../../base/record.js';
 import { suggest } from '../../base/suggest.js';
 import type { StoredField } from '../../entity/stored-field.js';
 import type { Violation } from '../../entity/validate.js';
 import { sameData } from '../../plugin/data.js';
-import { plainItem, plainValue } from '../../registry/plain-value.js';
+import { fieldValue, plainItem } from '../../registry/plain-value.js';
 import type { Exchange } from '../exchange.js';
 import { invalid } from '../protocol/problem.js';
 import type { Changes } from './commit.js';
@@ -66,7 +67,7 @@ export function changesFromJson(
       continue;
     }
     const { field, visible, fixed, writable } = right;
-    const current = original ? plainValue(field, read(original, name), exchange.core) : null;
+    const current = original ? fieldValue(field, original, exchange.core) : null;
     const merges = original && !replace && field.kind === 'json' && !field.many;
     const value = merges ? mergePatch(current, given) : valueFromJson(exchange, field, given);
     if (writable) values.set(field, value);

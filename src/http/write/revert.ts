@@ -1,5 +1,4 @@
-import { read } from '../../base/record.js';
-import { plainValue } from '../../registry/plain-value.js';
+import { fieldValue } from '../../registry/plain-value.js';
 import type { Exchange } from '../exchange.js';
 import { commit } from './commit.js';
 import { fieldRights } from './rights.js';
@@ -8,8 +7,6 @@ import { fieldRights } from './rights.js';
 export async function revert(exchange: Exchange, entity: object): Promise<object> {
   const { core, type, found } = exchange;
   const writable = [...(await fieldRights(exchange, type, entity)).values()].filter((right) => right.writable);
-  const values = new Map(
-    writable.map(({ field }) => [field, plainValue(field, read(found.revision as object, field.name), core)]),
-  );
+  const values = new Map(writable.map(({ field }) => [field, fieldValue(field, found.revision as object, core)]));
   return commit(exchange, entity, { values, violations: [] });
 }

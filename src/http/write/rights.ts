@@ -1,7 +1,6 @@
 import type { StoredField } from '../../entity/stored-field.js';
 import type { Viewer } from '../../registry/allowed-links.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
-import { mayView } from '../exchange.js';
 
 /** What one user may do with one field. */
 export interface FieldRight {
@@ -34,7 +33,7 @@ export async function fieldRights(
   bundle?: string,
 ): Promise<Map<string, FieldRight>> {
   const { gate } = viewer;
-  const viewable = !entity || (await mayView(viewer, type, entity));
+  const viewable = !entity || (await gate.mayView(type, entity));
   const rights = type.exposed.map(async (field): Promise<[string, FieldRight]> => {
     const fixed = isFixed(type, field, !entity);
     const visible = viewable && (await gate.mayField(type, 'view', field.name, entity, bundle));
