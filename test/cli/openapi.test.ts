@@ -56,3 +56,30 @@ test('a route that OpenAPI cannot express is named and left out', async () => {
     expect.stringContaining('entity.a.canonical is left out'),
   ]);
 });
+
+test('optional parts are paths of their own, a query gives parameters, and clashes are named', async () => {
+  const stored = 'handlers: { storage: {} }';
+  const fields = "fields: { name: { type: 'string', required: true }, shelf: { type: 'string', required: true } }";
+  const config = configOf({
+    a: `idType: 'integer', links: { canonical: '/a?id={a}', 'edit-form': '/a?id={a}&op=edit', create: '/s/{shelf}' }, ${fields}, ${stored}`,
+    b: `idType: 'integer', links: { canonical: '/x/{b}', collection: '/b{/lang}{?q}' }, ${stored}`,
+    c: `idType: 'uuid', links: { canonical: '/x/{c}' }, ${stored}`,
+  });
+  const { out, err } = await createProject({ 'relway.config.ts': config }).relway('openapi');
+  const { paths, components } = JSON.parse(out);
+  expect(await new Validator().validate(JSON.parse(out))).toEqual({ valid: true });
+  expect(Object.keys(paths).sort()).toEqual(['/a', '/b', '/b/{lang}', '/s/{shelf}', '/x/{b}']);
+  expect(paths['/a'].delete.parameters[0]).toEqual({
+    name: 'id',
+    in: 'query',
+    required: true,
+    schema: { type: 'integer' },
+  });
+  expect(paths['/a'].post.parameters).toContainEqual(
+    expect.objectContaining({ schema: { type: 'string', const: 'edit' } }),
+  );
+  expect(paths['/b'].get.parameters[0]).toMatchObject({ name: 'q', required: false });
+  expect(paths['/b'].get.operationId).not.toBe(paths['/b/{lang}'].get.operationId);
+  expect(components.schemas['a.Create'].required).toEqual(['name']);
+  expect(err.match(/entity\.\S+/g).sort()).toEqual(['entity.a.edit_form', 'entity.c.canonical']);
+});

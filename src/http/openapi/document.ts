@@ -1,27 +1,14 @@
-import { codeOf } from '../../base/error.js';
-import { type Bag, own } from '../../base/record.js';
+import type { Bag } from '../../base/record.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
-import { routePattern } from '../../routing/host-pattern.js';
+import { demandsOf } from '../../routing/query.js';
 import { methodsAt } from '../controller.js';
 import type { Endpoint } from '../endpoint.js';
 import type { Service } from '../service.js';
 import { describeOperation, PROBLEM_RESPONSES, readResponses } from './operation.js';
-import { itemSchema, SHARED_SCHEMAS, typeSchemas } from './schemas.js';
+import { pathForms } from './paths.js';
+import { SHARED_SCHEMAS, typeSchemas } from './schemas.js';
 
-function pathParameters({ plan, route, type }: Endpoint): Bag[] {
-  return plan.placeholders
-    .filter(({ inPath }) => inPath)
-    .map(({ name, role, key }) => {
-      const idType = own(route.constraints, name);
-      const choices = role === 'bundle' ? type.fields.get(key as string)?.choices : undefined;
-      return {
-        name,
-        in: 'path',
-        required: true,
-        schema: itemSchema({ kind: idType === 'integer' ? 'integer' : 'string', idType, choices }),
-      };
-    });
-}
+const demands = ({ plan }: Endpoint) => demandsOf(plan.entry?.query ?? []);
 
 /** OpenAPI 3.1 for what a service serves. `omitted` says which routes OpenAPI cannot express. */
 export function openApiDocument(
@@ -31,23 +18,41 @@ export function openApiDocument(
   const { core, endpoints, indexPath, limits } = service;
   const paths = new Map<string, Bag>();
   const types = new Set<RuntimeType>();
-  const omitted: string[] = [];
+  const omitted = new Set<string>();
   if (indexPath)
     paths.set(indexPath, {
       get: { operationId: 'index', summary: 'The collections', responses: readResponses('hal.Resource') },
     });
 
+  // To OpenAPI, paths that differ only in their placeholders are one, and a query never tells two operations apart.
+  const owners = new Map<string, { path: string; endpoint: Endpoint }>();
   for (const endpoint of core.router.routes.flatMap((route) => endpoints.get(route) ?? [])) {
-    try {
-      const path = routePattern(endpoint.route, 'openapi');
-      const item = paths.get(path) ?? { parameters: pathParameters(endpoint) };
-      for (const method of methodsAt(endpoint))
-        item[method.toLowerCase()] ??= describeOperation(endpoint, method, limits);
-      paths.set(path, item);
-      types.add(endpoint.type);
-    } catch (error) {
-      if (codeOf(error) !== 'UNSUPPORTED_PATTERN') throw error;
-      omitted.push(`${endpoint.route.name} is left out, as OpenAPI cannot express ${endpoint.route.template}.`);
+    const { name, template } = endpoint.route;
+    const forms = pathForms(endpoint);
+    if (forms.length === 0) omitted.add(`${name} is left out, as OpenAPI cannot express ${template}.`);
+    for (const { path, parameters, without } of forms) {
+      const outline = path.replace(/\{[^}]*\}/g, '{}');
+      const first = owners.get(outline) ?? { path, endpoint };
+      owners.set(outline, first);
+      for (const method of methodsAt(endpoint)) {
+        const key = `${method} ${outline}`;
+        const owner = first.path === path ? owners.get(key) : first;
+        if (!owner) {
+          owners.set(key, { path, endpoint });
+          const operation = describeOperation(endpoint, method, limits, without);
+          paths.set(path, { parameters, ...paths.get(path), [method.toLowerCase()]: operation });
+          types.add(endpoint.type);
+        } else if (
+          owner.endpoint !== endpoint &&
+          (owner.path !== path ||
+            owner.endpoint.type !== endpoint.type ||
+            demands(owner.endpoint) !== demands(endpoint))
+        ) {
+          omitted.add(
+            `${name} is left out where OpenAPI cannot tell ${template} from ${owner.endpoint.route.template}.`,
+          );
+        }
+      }
     }
   }
   const { origin, path } = core.router.base;
@@ -62,5 +67,5 @@ export function openApiDocument(
       responses: PROBLEM_RESPONSES,
     },
   };
-  return { document, omitted };
+  return { document, omitted: [...omitted] };
 }

@@ -5,6 +5,7 @@ import { type Endpoint, operationFor } from '../endpoint.js';
 import type { Limits } from '../options.js';
 import { HAL, HAL_FORMS, JSON_TYPE } from '../protocol/negotiate.js';
 import { isFilterable, isSortable } from '../read/query.js';
+import { queryParameters } from './paths.js';
 import { itemSchema, ref } from './schemas.js';
 
 const PROBLEMS = {
@@ -118,15 +119,28 @@ function describeWrite({ kind, type: { id } }: Endpoint, method: Method): Bag {
   };
 }
 
-export function describeOperation(endpoint: Endpoint, method: Method, limits: Limits): Bag {
+/** `without` names the optional placeholders that its path leaves out. */
+export function describeOperation(endpoint: Endpoint, method: Method, limits: Limits, without: readonly string[]): Bag {
   const { route, type, kind, methods, plan } = endpoint;
   const isBuiltIn = kind !== undefined && methods.includes(method);
-  const custom = { responses: { '2XX': { description: 'What the controller returns.' }, ...problems() } };
+  const custom: Bag = { responses: { '2XX': { description: 'What the controller returns.' }, ...problems() } };
+  const details = !isBuiltIn
+    ? custom
+    : method === 'GET'
+      ? describeRead(endpoint, limits)
+      : describeWrite(endpoint, method);
+  // A filter knows more of its values than the template does, but not that it is required.
+  const parameters = new Map<string, Bag>();
+  for (const parameter of [...queryParameters(endpoint), ...((details.parameters ?? []) as Bag[])]) {
+    const key = `${parameter.in} ${parameter.name}`;
+    if (!parameters.get(key)?.required) parameters.set(key, parameter);
+  }
   return {
-    operationId: `${route.name}.${method.toLowerCase()}`,
+    operationId: [route.name, method.toLowerCase(), ...without.map((name) => `without_${name}`)].join('.'),
     tags: [type.id],
     summary: `${type.definition.label}: ${plan.link.title ?? route.rel}`,
     description: `Needs the operation "${operationFor(endpoint, method)}".`,
-    ...(!isBuiltIn ? custom : method === 'GET' ? describeRead(endpoint, limits) : describeWrite(endpoint, method)),
+    ...details,
+    parameters: parameters.size > 0 ? [...parameters.values()] : undefined,
   };
 }

@@ -1,6 +1,10 @@
 // JSON Schemas of what the API sends and takes.
-import type { Bag } from '../../base/record.js';
+
+import { type Bag, read } from '../../base/record.js';
+import { isTypeOperation } from '../../entity/operation.js';
 import type { StoredField } from '../../entity/stored-field.js';
+import type { LinkPlan } from '../../link/plan.js';
+import { blankEntity } from '../../registry/instance.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
 import { isFixed } from '../write/rights.js';
 
@@ -76,6 +80,16 @@ function fieldSchema(field: StoredField, nullable: boolean, rules?: Bag): Bag {
   return { title: field.label, description, ...(nullable ? { anyOf: [value, { type: 'null' }] } : value) };
 }
 
+/** Whether a client may leave out a required field, as a URL gives its value, or on create the class or a handler may. */
+function isSupplied(type: RuntimeType, { name }: StoredField, isNew: boolean): boolean {
+  const isNamedBy = ({ operation, placeholders, link }: LinkPlan) =>
+    isTypeOperation(operation) === isNew &&
+    (placeholders.some(({ key }) => key === name) ||
+      (link.bundle !== undefined && name === type.definition.keys.bundle));
+  if ([...type.links.plans()].some(isNamedBy)) return true;
+  return isNew && (type.handlers.source('beforeSave') !== undefined || (read(blankEntity(type), name) ?? '') !== '');
+}
+
 /** By name: the plain and the HAL form of an entity and of a page of them, and the bodies of writes. */
 export function typeSchemas(type: RuntimeType): Bag {
   const { id, exposed, definition } = type;
@@ -92,10 +106,10 @@ export function typeSchemas(type: RuntimeType): Bag {
     const properties = Object.fromEntries(
       fields.map((field) => [field.name, fieldSchema(field, !field.required, rules(field))]),
     );
-    // On create, the path or the class may supply a required value.
+    const required = fields.filter((field) => strict && field.required && !isSupplied(type, field, isNew));
     return object(
       properties,
-      strict && !isNew ? fields.filter(({ required }) => required).map(({ name }) => name) : [],
+      required.map(({ name }) => name),
     );
   };
   const description = `${definition.label}. A field that the user may not see is absent.`;

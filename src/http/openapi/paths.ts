@@ -1,0 +1,55 @@
+// A route's template as OpenAPI paths and parameters.
+import type { Bag } from '../../base/record.js';
+import type { Placeholder } from '../../link/plan.js';
+import { combinations, shapeOf } from '../../routing/shape.js';
+import type { Endpoint } from '../endpoint.js';
+import { itemSchema } from './schemas.js';
+
+export interface PathForm {
+  readonly path: string;
+  readonly parameters: Bag[];
+  /** The optional placeholders that this form leaves out. */
+  readonly without: string[];
+}
+
+function valueSchema({ type }: Endpoint, { role, key, idType }: Placeholder): Bag {
+  const choices = role === 'bundle' ? type.fields.get(key as string)?.choices : undefined;
+  return itemSchema({ kind: idType === 'integer' ? 'integer' : 'string', idType, choices });
+}
+
+/** A path parameter cannot be optional, so each choice of optional parts is a path. Nor can one hold a slash. */
+export function pathForms(endpoint: Endpoint): PathForm[] {
+  const { path, placeholders } = endpoint.plan;
+  const inPath = placeholders.filter((it) => it.inPath);
+  const forms = combinations(shapeOf(path).tokens);
+  if (forms.flat().some(({ type }) => type === 'wildcard')) return [];
+  return forms.map((tokens) => {
+    const isTaken = ({ name }: Placeholder) => tokens.some((token) => 'name' in token && token.name === name);
+    return {
+      path: tokens.map((it) => ('name' in it ? `{${it.name}}` : 'value' in it ? it.value : '')).join('') || '/',
+      parameters: inPath.filter(isTaken).map((placeholder) => ({
+        name: placeholder.name,
+        in: 'path',
+        required: true,
+        schema: placeholder.explode ? { type: 'string' } : valueSchema(endpoint, placeholder),
+      })),
+      without: inPath.filter((it) => !isTaken(it)).map(({ name }) => name),
+    };
+  });
+}
+
+/** The parameters in the query of the template. */
+export function queryParameters(endpoint: Endpoint): Bag[] {
+  const { entry, placeholders } = endpoint.plan;
+  return (entry?.query ?? []).map(({ key, before, after, variable, explode, optional }) => {
+    const parameter = { name: key, in: 'query', required: !optional };
+    const placeholder = placeholders.find(({ name }) => name === variable);
+    if (!placeholder) return { ...parameter, schema: { type: 'string', const: before } };
+    if (before || after)
+      return { ...parameter, description: `Of the form ${before}{${variable}}${after}.`, schema: { type: 'string' } };
+    const schema = valueSchema(endpoint, placeholder);
+    // A link never loses the id of its entity.
+    const required = !optional || placeholder.role === 'id';
+    return { ...parameter, required, schema: explode ? { type: 'array', items: schema } : schema };
+  });
+}
