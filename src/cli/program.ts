@@ -39,7 +39,8 @@ function defineProgram(finish: (status: Status) => void): Command {
   report('inspect <type>', 'show a definition, who set each part and what was skipped', inspect);
   report('check', 'list errors in the declarations, and likely mistakes', check)
     .option('--against <manifest>', 'also list each URL of this older manifest that is removed or moved')
-    .option('--strict', 'exit with 1 on warnings too');
+    .option('--strict', 'exit with 1 on warnings too')
+    .option('--ignore <codes...>', 'leave out the warnings with these codes');
   report('openapi', 'print OpenAPI 3.1 for the served API, always as JSON', openapi)
     .option('-o, --out <file>', 'write to a file')
     .option('--title <text>', 'the title of the API', 'API')

@@ -44,15 +44,20 @@ function kindOf({ handlers, definition }: RuntimeType, { rel, needs, placeholder
   return fits[BUILT_IN[kind]] ? kind : undefined;
 }
 
+/** Gives `undefined` for a link that the handler does not serve. */
+export function endpointOf(type: RuntimeType, plan: LinkPlan): Endpoint | undefined {
+  const { rel, entry } = plan;
+  const kind = kindOf(type, plan);
+  const controller = [rel, foldRel(rel)].map((it) => `controller.${it}`).find((name) => type.handlers.source(name));
+  if (!entry || !(kind || controller)) return undefined;
+  return { route: entry.route, plan, type, kind, controller, methods: methodsOf(rel) };
+}
+
 export function endpointsOf(core: Core): Map<Route, Endpoint> {
   const endpoints = new Map<Route, Endpoint>();
   for (const [route, plan] of core.plans) {
-    const type = core.type(route.entityType);
-    const kind = kindOf(type, plan);
-    const names = [route.rel, foldRel(route.rel)].map((rel) => `controller.${rel}`);
-    const controller = names.find((name) => type.handlers.source(name));
-    if (kind || controller)
-      endpoints.set(route, { route, plan, type, kind, controller, methods: methodsOf(route.rel) });
+    const endpoint = endpointOf(core.type(route.entityType), plan);
+    if (endpoint) endpoints.set(route, endpoint);
   }
   return endpoints;
 }

@@ -106,6 +106,46 @@ describe('check', () => {
     expect((await relway('check', '--strict')).status).toBe(1);
   });
 
+  test('warns of slips that leave a write open or data unsaved, unless told to ignore them', async () => {
+    const { relway } = createProject({
+      'relway.config.ts': `import { createRegistry, defineModule, EntityType, Field, MemoryStorage } from 'relway';
+const post = { methods: ['POST'], handle() {} };
+@EntityType({
+  id: 't',
+  idType: 'integer',
+  keys: { label: 'titel', revision: 'vid' },
+  links: { canonical: '/p/{project}/{t}', close: '/t/{t}/close', like: { template: '/t/{t}/like', operation: 'view' }, revision: '/t/{t}/{rev}' },
+  handlers: { storage: MemoryStorage, access: { access() {}, fieldAcess() {} }, 'controller.close': post, 'controller.like': post, 'controller.clsoe': post },
+})
+class Ticket { project = ''; @Field({ type: 'string' }) title = ''; }
+export default createRegistry({ entityTypes: [Ticket], modules: [defineModule({ id: 'm', access: { listfilter() {} } })] });`,
+    });
+    expect((await relway('check')).out.trim().split('\n')).toEqual([
+      expect.stringMatching(/NAME_TYPO.*access.listfilter.*"listFilter"/),
+      expect.stringMatching(/NO_SOURCE.*\{project\}.*never stored/),
+      expect.stringMatching(/NO_SOURCE.*\{rev\}.*\{t_revision\}/),
+      expect.stringMatching(/NAME_TYPO.*fieldAcess.*"fieldAccess"/),
+      expect.stringMatching(/NAME_TYPO.*"titel".*"title"/),
+      expect.stringMatching(/NAME_TYPO.*"controller.clsoe".*"close"/),
+      expect.stringMatching(/OPEN_WRITE.*"controller.close"/),
+      '7 warnings',
+    ]);
+    expect((await relway('check', '--strict', '--ignore', 'NAME_TYPO', 'NO_SOURCE')).status).toBe(1);
+    expect((await relway('check', '--strict', '--ignore', 'NAME_TYPO', 'NO_SOURCE', 'OPEN_WRITE')).status).toBe(0);
+  });
+
+  test('--against takes a folder, and lists the URLs of a bundle that is gone', async () => {
+    const config = (bundles) =>
+      configOf({ a: `keys: { bundle: 'kind' }, bundles: ${bundles}, links: { 'add-form': '/add/{bundle}' }` });
+    const { relway, write } = createProject({ 'relway.config.ts': config("['bug', 'wish']") });
+    await relway('build', '--out', 'v1');
+    write('relway.config.ts', config("['bug', 'task']"));
+    expect(await relway('check', '--against', 'v1')).toMatchObject({
+      status: 1,
+      out: 'removed entity.a.add_form: /add/wish\n1 broken URL\n',
+    });
+  });
+
   test('--against lists the URLs that were removed or moved, and no others', async () => {
     const { relway, write } = createProject({
       'relway.config.ts': configOf({

@@ -1,6 +1,7 @@
 import { type Bag, own } from '../../base/record.js';
 import type { LinkPlan } from '../../link/plan.js';
 import type { Core } from '../../registry/core.js';
+import { parseTemplate } from '../../template/template.js';
 import { sampleParams } from './samples.js';
 
 /** A public URL that no longer leads where it did. */
@@ -38,17 +39,27 @@ function survives(before: Core, plan: LinkPlan, params: Bag, now: Core, successo
   });
 }
 
+/** The URLs that name a bundle which the type no longer has. */
+function lostBundles(before: Core, route: string, plan: LinkPlan, now: Core): BrokenUrl[] {
+  const name = plan.placeholders.find(({ role }) => role === 'bundle')?.name;
+  const kept = now.definition(plan.definition.id)?.bundles;
+  const lost = name && kept ? plan.definition.bundles?.filter((bundle) => !kept.includes(bundle)) : undefined;
+  const from = (bundle: string) => parseTemplate(plan.link.template).partial({ [name as string]: bundle });
+  return (lost ?? []).map((bundle) => ({ change: 'removed', route, from: before.router.base.path + from(bundle) }));
+}
+
 export function brokenUrls(before: Core, now: Core): BrokenUrl[] {
   const [oldOrigin, newOrigin] = [before.router.base.origin, now.router.base.origin];
   const hasMovedHouse = oldOrigin !== '' && newOrigin !== '' && oldOrigin !== newOrigin;
   const byName = new Map([...now.plans].map(([{ name }, plan]) => [name, plan]));
-  return [...before.plans].flatMap(([{ name }, plan]): BrokenUrl | [] => {
+  return [...before.plans].flatMap(([{ name }, plan]): BrokenUrl | BrokenUrl[] => {
     const successor = byName.get(name);
     const full = sampleParams(plan.placeholders);
     const least = Object.fromEntries(
       plan.placeholders.flatMap((it) => (it.optional ? [] : [[it.name, full[it.name]]])),
     );
-    if (!hasMovedHouse && [full, least].every((params) => survives(before, plan, params, now, successor))) return [];
+    if (!hasMovedHouse && [full, least].every((params) => survives(before, plan, params, now, successor)))
+      return lostBundles(before, name, plan, now);
     const from = address(before, plan, hasMovedHouse);
     return successor
       ? { change: 'moved', route: name, from, to: address(now, successor, hasMovedHouse) }

@@ -1,3 +1,5 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
 import { RelwayError, show } from '../../base/error.js';
 import { type Core, coreOf } from '../../registry/core.js';
 import { createRegistry } from '../../registry/create-registry.js';
@@ -15,16 +17,18 @@ interface Report {
 }
 
 function openOld(path: string): Core {
-  const manifest = readText(path);
+  const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
+  const manifest = readText(isFolder ? join(path, 'manifest.json') : path);
   if (manifest === undefined)
-    throw new Exit(2, `There is no file ${show(path)}. Pass a manifest.json that "relway build" wrote.`);
+    throw new Exit(2, `There is no manifest at ${show(path)}. Pass a manifest.json that "relway build" wrote.`);
   return coreOf(createRegistry({ manifest }), 'check');
 }
 
-async function examine(config: string | undefined, old: Core | undefined): Promise<Report> {
+async function examine(config: string | undefined, old: Core | undefined, ignored: readonly string[]): Promise<Report> {
   try {
     const { core } = await loadConfig(config);
-    return { errors: [], warnings: warningsOf(core), brokenUrls: old ? brokenUrls(old, core) : [] };
+    const warnings = warningsOf(core).filter(({ code }) => !ignored.includes(code));
+    return { errors: [], warnings, brokenUrls: old ? brokenUrls(old, core) : [] };
   } catch (error) {
     if (!(error instanceof RelwayError)) throw error;
     return { errors: error.problems ?? [{ code: error.code, message: error.message }], warnings: [], brokenUrls: [] };
@@ -36,8 +40,9 @@ export async function check({
   json,
   against,
   strict,
-}: ReportOptions & { against?: string; strict?: boolean }): Promise<Status> {
-  const report = await examine(config, against === undefined ? undefined : openOld(against));
+  ignore = [],
+}: ReportOptions & { against?: string; strict?: boolean; ignore?: string[] }): Promise<Status> {
+  const report = await examine(config, against === undefined ? undefined : openOld(against), ignore);
   const { errors, warnings, brokenUrls: broken } = report;
   if (json) printJson(report);
   else {

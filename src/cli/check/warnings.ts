@@ -10,7 +10,8 @@ import type { Core } from '../../registry/core.js';
 import { blankEntity } from '../../registry/instance.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
 import { sampleId, sampleParams } from './samples.js';
-import { moduleFaults, setupFaults } from './setup.js';
+import { setupFaults } from './setup.js';
+import { moduleTypos, typosIn } from './typos.js';
 
 export interface Finding {
   readonly code: string;
@@ -72,6 +73,21 @@ function droppedLinks(core: Core, { links }: RuntimeType): string[] {
   return dropped;
 }
 
+/** What is wrong with a placeholder that is no key and no field. */
+function sourceFault({ id, handlers, definition }: RuntimeType, blank: object, name: string): string | undefined {
+  if (name in blank && !(name in Object.prototype)) {
+    const isLost = handlers.source('storage') && Object.hasOwn(blank, name);
+    return isLost
+      ? `{${name}} reads a property that is no field, so it is never stored. Declare that field.`
+      : undefined;
+  }
+  const fix =
+    definition.keys.revision && /rev|version/i.test(name)
+      ? `For the revision, write {${id}_revision}.`
+      : `Declare that field, or give the link params: { ${name}: '<property>' }, or { ${name}: null } if callers pass it.`;
+  return `{${name}} has no known source, so the link stays a template. ${fix}`;
+}
+
 function typeWarnings(core: Core, type: RuntimeType): Finding[] {
   const findings: Finding[] = [];
   const add = (code: string, path: string[], cause: string) =>
@@ -97,18 +113,12 @@ function typeWarnings(core: Core, type: RuntimeType): Finding[] {
     }
     // A variant's own placeholders come with each call.
     for (const { name, role, optional, constant } of plan.link.variant ? [] : plan.placeholders) {
-      if (role !== 'property' || optional || constant !== undefined || (name in blank && !(name in Object.prototype)))
-        continue;
-      const fix = `Declare that field, or give the link params: { ${name}: '<property>' }, or { ${name}: null } if callers pass it.`;
-      add(
-        'NO_SOURCE',
-        ['links', key],
-        `link "${key}": {${name}} has no known source, so the link stays a template. ${fix}`,
-      );
+      const cause = role === 'property' && !optional && constant === undefined && sourceFault(type, blank, name);
+      if (cause) add('NO_SOURCE', ['links', key], `link "${key}": ${cause}`);
     }
   }
   for (const { rel, field } of type.links.references) checkRel(rel, ['fields', field]);
-  for (const [code, path, cause] of setupFaults(core, type)) add(code, path, cause);
+  for (const [code, path, cause] of [...typosIn(type), ...setupFaults(core, type)]) add(code, path, cause);
   const dropped = droppedLinks(core, type);
   if (dropped.length > 0) {
     const cause = `its links are over the 2,048 bytes of a Link header, which will lack ${dropped.length} of them, from "${dropped[0]}" on.`;
@@ -118,5 +128,5 @@ function typeWarnings(core: Core, type: RuntimeType): Finding[] {
 }
 
 export function warningsOf(core: Core): Finding[] {
-  return [...moduleFaults(core), ...[...core.types.values()].flatMap((type) => typeWarnings(core, type))];
+  return [...moduleTypos(core), ...[...core.types.values()].flatMap((type) => typeWarnings(core, type))];
 }

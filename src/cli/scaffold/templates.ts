@@ -61,7 +61,7 @@ const access: AccessHandler<${className}> = {
 @Link('create-form', '${path}/add')
 @Handler('access', access)
 export class ${className} {
-  id?: ${idType === 'integer' ? 'number' : 'string'};
+${idType === 'string' ? '' : `  @Field({ type: '${idType === 'integer' ? 'integer' : 'string'}', readOnly: true })\n`}  id?: ${idType === 'integer' ? 'number' : 'string'};
 
   @Field({ type: 'string', required: true })
   title = '';

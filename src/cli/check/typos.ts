@@ -1,0 +1,74 @@
+// Names that relway ignores, or takes for others, because they are a letter off.
+import { own } from '../../base/record.js';
+import { nearest, suggest } from '../../base/suggest.js';
+import type { Core } from '../../registry/core.js';
+import type { RuntimeType } from '../../registry/runtime-type.js';
+import { customProperties } from '../../registry/save-manifest.js';
+import type { Fault } from './setup.js';
+
+const OPTIONS = ['label', 'keys', 'idType', 'bundles', 'links', 'params', 'handlers', 'fields', 'replaces'];
+const HANDLERS = ['access', 'storage', 'beforeSave'];
+const HOOKS = ['entityTypes', 'fieldTypes', 'components'];
+const ACCESS_METHODS = ['access', 'fieldAccess', 'listFilter'];
+
+/** Each of `names` that is a slip of a known one, with that one. */
+function slips(names: readonly string[], known: readonly string[]): [name: string, meant: string][] {
+  return names.flatMap((name): [string, string][] => {
+    const meant = known.includes(name) ? undefined : nearest(name, known, 1);
+    return meant ? [[name, meant]] : [];
+  });
+}
+
+function accessSlips(source: object = {}): [string, string][] {
+  const holders = typeof source === 'function' ? [source.prototype] : [source, Object.getPrototypeOf(source)];
+  return slips(
+    holders.flatMap((holder) => Object.getOwnPropertyNames(holder ?? {})),
+    ACCESS_METHODS,
+  );
+}
+
+export function moduleTypos({ declarations }: Core): { code: string; message: string }[] {
+  return declarations.modules.flatMap(({ id, alter = {}, access }) =>
+    Object.entries({ alter: slips(Object.keys(alter), HOOKS), access: accessSlips(access) }).flatMap(([hook, found]) =>
+      found.map(([name, meant]) => ({
+        code: 'NAME_TYPO',
+        message: `Module "${id}": the hook ${hook}.${name} never runs. Did you mean "${meant}"?`,
+      })),
+    ),
+  );
+}
+
+export function typosIn({ definition, handlers, links }: RuntimeType): Fault[] {
+  const faults: Fault[] = [];
+  const add = (path: string[], cause: string, meant: string) =>
+    faults.push(['NAME_TYPO', path, `${cause}. Did you mean "${meant}"?`]);
+  const custom = customProperties(definition);
+  const misplaced = custom
+    .filter((name) => HANDLERS.includes(name))
+    .map((name) => [name, `handlers: { ${name} }`] as const);
+  for (const [name, meant] of [...slips(custom, OPTIONS), ...misplaced])
+    add([name], `"${name}" is only a custom property`, meant);
+  for (const [name, meant] of slips(Object.keys(definition.handlers), HANDLERS))
+    add(['handlers', name], `relway never calls the handler "${name}"`, meant);
+  for (const [name, meant] of accessSlips(handlers.source('access')))
+    add(['handlers', 'access'], `relway never calls ${name}() of its access handler`, meant);
+
+  // Short names, such as nid and uid, are a letter apart on purpose.
+  const keys = Object.entries(definition.keys).filter(
+    ([, name = '']) => name.length > 3 && !own(definition.fields, name),
+  );
+  for (const [role, key = ''] of keys) {
+    for (const [, meant] of slips([key], Object.keys(definition.fields)))
+      add(['keys', role], `its ${role} key "${key}" is no declared field`, meant);
+  }
+  for (const name of Object.keys(definition.handlers)) {
+    const rel = /^controller\.(.+)/.exec(name)?.[1] ?? 'default';
+    if (rel === 'default' || links.find(rel)) continue;
+    const hint = suggest(
+      rel,
+      links.slots.map((slot) => slot.rel),
+    );
+    faults.push(['NAME_TYPO', ['handlers', name], `"${name}" never runs, as there is no link "${rel}". ${hint}`]);
+  }
+  return faults;
+}
