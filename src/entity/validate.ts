@@ -18,7 +18,8 @@ export interface ValidationContext {
 
 async function itemFaults(field: StoredField, item: unknown, context: ValidationContext): Promise<readonly string[]> {
   const value = field.target ? context.idOf(item, field.target) : item;
-  const { label, choices } = field;
+  const { choices } = field;
+  const label = field.many ? `Each of ${field.label}` : field.label;
   const fault = value == null ? 'must not hold an empty value' : kindFault(field, value);
   if (fault) return [`${label} ${fault}.`];
   if (choices && !choices.some((choice) => choice.value === value)) {

@@ -1,6 +1,7 @@
 import type { Awaitable } from '../base/awaitable.js';
-import { RelwayError } from '../base/error.js';
-import { type Bag, isPlainObject } from '../base/record.js';
+import { codeOf, RelwayError } from '../base/error.js';
+import { isPlainObject } from '../base/record.js';
+import type { HalLinks } from '../format/hal.js';
 import { isMarkup } from '../html/markup.js';
 import type { Ui } from '../html/ui.js';
 import type { Registry } from '../registry/registry.js';
@@ -10,8 +11,10 @@ import { represent } from './api/represent.js';
 import type { Endpoint } from './endpoint.js';
 import { address, type Exchange } from './exchange.js';
 import { FORM, mediaTypeOf, readForm, readJson } from './protocol/body.js';
+import { checkPreconditions, sendsOurTag, unlessCached } from './protocol/conditional.js';
 import type { HandlerRequest, Outgoing } from './protocol/message.js';
 import { HTML } from './protocol/negotiate.js';
+import { Problem } from './protocol/problem.js';
 import { guardedState, typeOfValue, visibleData } from './read/state.js';
 
 /** What a controller is given. The link's access check has passed. */
@@ -74,13 +77,30 @@ function contextOf(
 }
 
 async function fromResponse(response: Response): Promise<Outgoing> {
-  const { 'content-length': _, ...headers }: Outgoing['headers'] = Object.fromEntries(response.headers);
+  const headers: Outgoing['headers'] = Object.fromEntries(response.headers);
+  // These describe the message as it came from elsewhere. fetch has undone its content coding too.
+  for (const name of ['content-length', 'transfer-encoding', 'connection', 'keep-alive']) delete headers[name];
+  if (response.url) delete headers['content-encoding'];
   if (headers['set-cookie']) headers['set-cookie'] = response.headers.getSetCookie();
   return {
     status: response.status,
     headers,
     body: response.body ? new Uint8Array(await response.arrayBuffer()) : undefined,
   };
+}
+
+/** Tags of another form are the controller's own, and so is their check. */
+async function guardWrite(exchange: Exchange): Promise<void> {
+  const { request, method, type, found } = exchange;
+  if (method === 'GET' || !found.entity || !sendsOurTag(request)) return;
+  checkPreconditions(request, JSON.stringify(await guardedState(exchange, type, found.entity)));
+}
+
+/** A controller that saves with `expected` has lost a race, which is no fault of the server. */
+function asConflict({ request }: Exchange, error: unknown): unknown {
+  if (codeOf(error) !== 'ENTITY_CHANGED') return error;
+  const status = request.headers.get('if-match') === null ? 409 : 412;
+  return new Problem(status, 'Someone else changed this at the same time. Read it again, then retry.');
 }
 
 export async function runController(exchange: Exchange, name: string): Promise<Outgoing | undefined> {
@@ -91,11 +111,21 @@ export async function runController(exchange: Exchange, name: string): Promise<O
   const handle = typeof controller === 'function' ? controller : controller.handle;
   if (typeof handle !== 'function') throw fault('it has no handle() method. Add one, or use a function.');
   const ui = format === HTML ? (await service.pages()).ui(exchange) : undefined;
-  const result = await handle.call(controller, contextOf(exchange, ui));
+  await guardWrite(exchange);
+  let result: object | undefined;
+  try {
+    result = await handle.call(controller, contextOf(exchange, ui));
+  } catch (error) {
+    throw asConflict(exchange, error);
+  }
 
   if (result === undefined) return undefined;
   // Not instanceof: Hono's Node server replaces the global class.
-  if (typeof (result as Response | null)?.arrayBuffer === 'function') return fromResponse(result as Response);
+  if (typeof (result as Response | null)?.arrayBuffer === 'function') {
+    const response = await fromResponse(result as Response);
+    const isCacheable = exchange.method === 'GET' && response.status === 200 && response.headers.etag;
+    return isCacheable ? unlessCached(exchange.request, response) : response;
+  }
   const own = typeOfValue(exchange, result);
   if (own && !(await exchange.gate.mayView(own, result))) return { status: 204, headers: {} };
   if (isMarkup(result) && !service.options.html) throw fault('it returned markup. Give createHandler { html: true }.');
@@ -109,5 +139,11 @@ export async function runController(exchange: Exchange, name: string): Promise<O
   }
   if (own) return represent(exchange, await entityResource(exchange, own, result));
   const guarded = found.entity && (await guardedState(exchange, type, found.entity));
-  return represent(exchange, { links: [{ rel: 'self', href: address(exchange) }], state: state as Bag, guarded });
+  const { _links, ...data } = state as { _links?: HalLinks };
+  return represent(exchange, {
+    links: [{ rel: 'self', href: address(exchange) }],
+    written: _links,
+    state: data,
+    guarded,
+  });
 }

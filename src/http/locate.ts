@@ -48,9 +48,9 @@ export function servedRoots({ core, endpoints }: Service): string[] {
   const roots = new Set<string>();
   if (core.router.processors.length > 0) roots.add('/*');
   for (const { route } of endpoints.values()) {
-    const [, first, next] = /^(\/[\w.~-]*)(\/[^?]|\/?$|\/?\?|\{\?)?/.exec(route.template) ?? [];
-    roots.add(next === undefined ? '/*' : `${first === '/' ? '' : first}/*`);
-    if (next === undefined ? route.template.startsWith('{') : !/^\/[^?]/.test(next)) roots.add(first ?? '/');
+    const [, first, rest = ''] = /^(\/[\w.~-]*)($|[/?].*|\{\?.*)/.exec(route.template) ?? [];
+    if (first !== '/') roots.add(`${first ?? ''}/*`);
+    if (first === undefined ? route.template.startsWith('{') : !/^\/[^?]/.test(rest)) roots.add(first ?? '/');
   }
   return [...roots];
 }

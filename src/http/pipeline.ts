@@ -12,7 +12,7 @@ import { locateTarget, type Target } from './locate.js';
 import { ACCEPT_PATCH, FORM, mediaTypeOf, sendsJson } from './protocol/body.js';
 import type { Incoming, Outgoing } from './protocol/message.js';
 import { type Format, HAL, HTML } from './protocol/negotiate.js';
-import { isCrossSite, placeOf } from './protocol/origin.js';
+import { isCrossSite, type Place, placeOf } from './protocol/origin.js';
 import { forbidden, notFound, Problem } from './protocol/problem.js';
 import type { Service } from './service.js';
 
@@ -84,12 +84,25 @@ async function serveRoute(visit: Visit, target: Target, endpoint: Endpoint): Pro
   return format === HTML ? (await service.pages()).route(exchange) : serveApi(exchange, kind);
 }
 
+/** Any answer may depend on who asked, and in what format. */
+function asPrivate({ vary }: Service, response: Outgoing): Outgoing {
+  const { headers } = response;
+  headers.vary = headers.vary ? `${headers.vary}, ${vary}` : vary;
+  headers['cache-control'] ??= 'private, no-cache';
+  return response;
+}
+
+function anonymousVisit(service: Service, request: Incoming, method: string, place: Place) {
+  const { core } = service;
+  const call = place.prefix === core.plainCall.prefix ? core.plainCall : { ...core.plainCall, prefix: place.prefix };
+  return { service, core, gate: new Gate(undefined), call, request, method, place, format: HAL as Format };
+}
+
 async function respond(service: Service, request: Incoming, target: Target): Promise<Outgoing | undefined> {
   const { core, options } = service;
   const { place, fixture, endpoints } = target;
   const method = request.method === 'HEAD' ? 'GET' : request.method;
-  const call = place.prefix === core.plainCall.prefix ? core.plainCall : { ...core.plainCall, prefix: place.prefix };
-  const visit = { service, core, gate: new Gate(undefined), call, request, method, place, format: HAL as Format };
+  const visit = anonymousVisit(service, request, method, place);
   let response: Outgoing | undefined;
   try {
     const problem = tooLong(service, request);
@@ -112,11 +125,7 @@ async function respond(service: Service, request: Incoming, target: Target): Pro
   } catch (error) {
     response = await refuse(visit, error);
   }
-  if (response) {
-    response.headers.vary = response.headers.vary ? `${response.headers.vary}, ${service.vary}` : service.vary;
-    response.headers['cache-control'] ??= 'private, no-cache';
-  }
-  return response;
+  return response && asPrivate(service, response);
 }
 
 export function dispatcher(service: Service): Dispatch {
@@ -135,15 +144,14 @@ export async function unserved(service: Service, request: Incoming): Promise<Out
   const { core } = service;
   const { prefix = core.plainCall.prefix } =
     placeOf(request, core.router.base.path, !!service.options.trustProxy) ?? {};
-  const place = { prefix, path: '/', search: '' };
-  const call = { ...core.plainCall, prefix };
-  const visit: Visit = { service, core, gate: new Gate(undefined), call, request, method: 'GET', place, format: HAL };
+  const visit = anonymousVisit(service, request, 'GET', { prefix, path: '/', search: '' });
+  let error: unknown = tooLong(service, request) ?? notFound();
   try {
     // A page has the user's own navigation around it.
-    const wantsPage = service.anyFormat(request.headers.get('accept')) === HTML;
-    const gate = new Gate(wantsPage ? await service.options.account?.(request) : undefined);
-    return await refuse({ ...visit, gate }, tooLong(service, request) ?? notFound());
-  } catch (error) {
-    return refuse(visit, error);
+    if (service.anyFormat(request.headers.get('accept')) === HTML)
+      visit.gate = new Gate(await service.options.account?.(request));
+  } catch (failure) {
+    error = failure;
   }
+  return asPrivate(service, await refuse(visit, error));
 }

@@ -71,6 +71,9 @@ export function sourceOf(
   const source = { name, target: named, idType };
 
   if (isOwnId) return { ...source, role: 'id', key: keys.id };
+  const isRevision =
+    given === undefined ? name === `${id}_revision` || name === keys.revision : given === keys.revision;
+  if (isRevision && keys.revision) return { name, role: 'revision', key: keys.revision };
   if (given === null) return { ...source, role: 'caller' };
   if (typeof given === 'function') return { ...source, role: 'custom', get: given };
   if (given?.includes('.')) {
@@ -94,7 +97,6 @@ export function sourceOf(
     // A type without bundles is its own one bundle, as in Drupal.
     if (!field && name !== bundleEntityType) return { name, role: 'property', key: name, constant: id };
   }
-  if (name === `${id}_revision` && keys.revision) return { name, role: 'revision', key: keys.revision };
   // In /users/{user}/posts, the posts' one reference to users says whose they are, whatever it is called.
   const references =
     isOfType && named && !field ? Object.keys(fields).filter((key) => fields[key]?.target === name) : [];

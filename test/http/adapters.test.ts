@@ -1,7 +1,9 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import express from 'express';
+import Fastify from 'fastify';
 import { MemoryStorage } from 'relway';
+import { relwayFastify } from 'relway/fastify';
 import { createHandler } from 'relway/http';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { clientOf, pointers } from '../support/client.js';
@@ -204,4 +206,43 @@ test("the app's own Vary and Link stay", async () => {
   const { call } = await serve((handler) => express().use(before, handler.node));
   const { vary, link } = (await call(PATH)).headers;
   expect([vary, link]).toEqual([expect.stringMatching(/^Origin, Accept/), expect.stringMatching(/preload.*canonical/)]);
+});
+
+test.each(['/*', '/api/*', '/api'])(
+  'in Fastify, the app keeps its route %s, and relway its collections',
+  async (own) => {
+    const { call } = await serve(async (handler) => {
+      const app = Fastify()
+        .get(own, () => 'own')
+        .register(relwayFastify, { handler, prefix: '/api' });
+      return (await app.ready()).routing;
+    });
+    expect((await call(own === '/api' ? own : '/api/app.js')).text).toBe('own');
+    for (const path of ['/api/posts', '/api/posts/', '/api/posts?limit=1'])
+      expect((await call(path)).body._embedded.item).toHaveLength(1);
+  },
+);
+
+test('a profile in Accept is only a hint', async () => {
+  const { call } = await serve(HOSTS.express);
+  const headers = { accept: 'application/hal+json; profile="https://example.com/a,b"' };
+  expect((await call(PATH, { headers })).headers['content-type']).toBe('application/hal+json');
+});
+
+test("the page for an unknown path is the user's own, so no shared cache keeps it", async () => {
+  const { call } = await serve((handler) => handler.node, { html: true });
+  expect(await call('/nothing', { headers: { accept: 'text/html' } })).toMatchObject({
+    status: 404,
+    headers: { 'cache-control': expect.stringContaining('private'), vary: expect.stringContaining('Cookie') },
+  });
+});
+
+test("the title of a collection's link heads its page", async () => {
+  const links = { collection: { template: '/n', title: 'Notes' } };
+  const registry = registryOf(
+    { n: { label: 'Note', links } },
+    { defaultHandlers: { storage: MemoryStorage, access: () => true } },
+  );
+  const { text } = await clientOf(createHandler(registry, { html: true }))('/n', { headers: { accept: 'text/html' } });
+  expect(text).toMatch(/<h1[^>]*>Notes</);
 });

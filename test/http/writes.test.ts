@@ -1,3 +1,4 @@
+import { createRegistry, EntityType, MemoryStorage } from 'relway';
 import { createHandler } from 'relway/http';
 import { sqlStorage } from 'relway/sql';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -167,25 +168,62 @@ test('in a variant, links and Location stay inside it', async () => {
   });
 });
 
-test('a controller serves a custom link or overrides a built-in one, behind the same access check', async () => {
-  const handlers = {
-    access: { access: ({ operation, entity }) => operation !== 'view' || entity.id !== 'closed' },
-    'controller.canonical': ({ entity }) => (entity.id === 'gone' ? new Response(null, { status: 410 }) : undefined),
-    'controller.echo': {
-      methods: ['POST'],
-      handle: async ({ body, entity }) => ({ id: entity.id, got: await body() }),
-    },
-  };
-  const { registry, call } = await openApi({ n: { links: { canonical: '/n/{n}', echo: '/n/{n}/echo' }, handlers } });
-  for (const id of ['open', 'gone', 'closed']) await registry.storage('n').save({ id });
-  const statuses = [];
-  for (const request of ['/n/open', '/n/gone', 'POST /n/closed/echo', '/n/open/echo'])
-    statuses.push((await call(request)).status);
-  expect(statuses).toEqual([200, 410, 403, 405]);
-  expect((await call('POST /n/open/echo', { body: { a: 1 } })).body).toEqual({
-    _links: { self: { href: '/n/open/echo' } },
-    id: 'open',
-    got: { a: 1 },
+test('a PUT keeps what the URL names, and is never a part', async () => {
+  const { call } = await openSite();
+  expect((await call('PUT /node/1/comments/1', { as, body: { subject: 'Put' } })).body).toMatchObject({
+    subject: 'Put',
+    node: 1,
   });
-  expect((await call('POST /n/open/echo', { body: '{' })).status).toBe(400);
+  const headers = { 'content-range': 'bytes 0-12/500' };
+  expect((await call('PUT /node/1', { as, headers, body: { title: 'x' } })).status).toBe(400);
+});
+
+test('the tag of a page guards a write too', async () => {
+  const { call } = await openSite();
+  const headers = { 'if-match': (await call('/node/1/edit', { as, headers: { accept: 'text/html' } })).headers.etag };
+  const patch = async (title) => (await call('PATCH /node/1', { as, headers, body: { title } })).status;
+  expect([await patch('one'), await patch('two')]).toEqual([200, 412]);
+});
+
+test.each(['utf8', 'latin1'])('JSON in %s that calls itself ISO-8859-1 is read right', async (encoding) => {
+  const { call } = await openSite();
+  const headers = { 'content-type': 'application/json;  charset=ISO-8859-1' };
+  const body = Buffer.from('{"title":"café"}', encoding);
+  expect((await call('PATCH /node/1', { as, headers, body })).body.title).toBe('café');
+});
+
+test('nothing is created under a parent that would not be stored', async () => {
+  @EntityType({ id: 'task', links: { canonical: '/p/{project}/t/{task}', collection: '/p/{project}/t' } })
+  class Task {
+    project = undefined;
+  }
+  const defaultHandlers = { storage: MemoryStorage, access: () => true };
+  const [registry, errors] = [createRegistry({ entityTypes: [Task], defaultHandlers }), []];
+  const call = clientOf(createHandler(registry, { onError: ({ message }) => errors.push(message) }));
+  expect((await call('POST /p/1/t', { body: {} })).status).toBe(500);
+  expect([errors, await registry.storage(Task).list()]).toEqual([
+    [expect.stringContaining('"project" is no field')],
+    [],
+  ]);
+});
+
+test.each([
+  ['rev', {}],
+  ['number', { number: 'rev' }],
+])('a revision can be named {%s} in a path', async (name, params) => {
+  const links = { 'version-history': '/n/{n}/v', revision: { template: `/n/{n}/v/{${name}}`, params } };
+  const { call } = await openApi(
+    { n: { keys: { revision: 'rev' }, links, fields: { a: { type: 'string' } } } },
+    {
+      n: [
+        { id: 'x', a: 'old' },
+        { id: 'x', a: 'new' },
+      ],
+    },
+  );
+  expect((await call('/n/x/v')).body._embedded.item.map(({ _links }) => _links.self.href)).toEqual([
+    '/n/x/v/2',
+    '/n/x/v/1',
+  ]);
+  expect((await call('/n/x/v/1')).body.a).toBe('old');
 });

@@ -229,9 +229,9 @@ describe('elements', () => {
   test('a violation goes to the closest target that contains it, or to the top', async () => {
     const city = { name: 'city', target: 'address.city' };
     const both = await setUp(withElements([{ name: 'address' }, city]));
-    expect(faults(await both.post('/n/x/edit', { city: 'x' }))).toEqual(['0 No zip.', '1 Short city.']);
+    expect(faults(await both.post('/n/x/edit', { city: 'x' }))).toEqual(['0 Address: No zip.', '1 City: Short city.']);
     const one = await setUp(withElements([city]));
-    expect(faults(await one.post('/n/x/edit', { city: 'x' }))).toEqual(['top No zip.', '0 Short city.']);
+    expect(faults(await one.post('/n/x/edit', { city: 'x' }))).toEqual(['top No zip.', '0 City: Short city.']);
   });
 
   test('a path inside JSON leaves the rest of it alone', async () => {
@@ -268,7 +268,7 @@ describe('elements', () => {
     const { post, load } = await setUp({
       handlers: { 'form.delete': { build: (form) => form.elements.push(confirm) } },
     });
-    expect(faults(await post('/n/x/delete', { confirm: 'y' }))).toEqual(['0 Type its id.']);
+    expect(faults(await post('/n/x/delete', { confirm: 'y' }))).toEqual(['0 Confirm: Type its id.']);
     expect([(await post('/n/x/delete', { confirm: 'x' })).status, await load()]).toEqual([303, undefined]);
   });
 

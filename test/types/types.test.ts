@@ -69,6 +69,19 @@ export const result: [number, string] = [filters.definition('f').weight, filters
   },
 );
 
+test('sqlStorage takes the Kysely of a CommonJS app, and nothing else', async () => {
+  await expectMarkedErrors(
+    createProject({ 'package.json': '{"type":"commonjs"}', 'tsconfig.json': tsconfig() }, ['kysely']),
+    `import type { Kysely, SqliteDialect } from 'kysely';
+import { sqlStorage } from 'relway/sql';
+declare const [db, dialect]: [Kysely<{ post: { id: number } }>, SqliteDialect];
+sqlStorage(db);
+sqlStorage(db.withSchema('shop'));
+sqlStorage(dialect); // error
+`,
+  );
+});
+
 test.each(['examples', 'examples/typeorm'])('%s compiles', async (folder) => {
   expect(await createProject().tsc('-p', `${process.cwd()}/${folder}`)).toMatchObject({ status: 0, out: '' });
 });

@@ -52,8 +52,9 @@ export function renderSummary(
   entries: readonly Entry[],
   unplaced: readonly string[],
 ): Content {
-  const placed = entries.flatMap(({ errors }, at) =>
-    errors.map((error) => html`<a href="#element-${at}">${error}</a>`),
+  // A schema's messages name no field.
+  const placed = entries.flatMap(({ element: { label }, errors }, at) =>
+    errors.map((error) => html`<a href="#element-${at}">${error.includes(label) ? error : `${label}: ${error}`}</a>`),
   );
   const items = [...unplaced, ...placed].map((item) => html`<li>${item}</li>`);
   return ui.render('message', {

@@ -63,7 +63,9 @@ export async function relwayFastify(
 
   const register = (roots: readonly string[], methods: readonly string[]) => {
     for (const url of urlsOf(service, mount, roots)) {
-      const method = methods.filter((it) => !app.hasRoute({ method: it, url: mount + url }));
+      // Under a prefix, Fastify registers "/" with and without its slash.
+      const forms = url === '/' && mount ? [mount, `${mount}/`] : [mount + url];
+      const method = methods.filter((it) => !forms.some((form) => app.hasRoute({ method: it, url: form })));
       if (method.length > 0) app.route({ method, url, handler, exposeHeadRoute: false });
     }
   };

@@ -18,6 +18,8 @@ export interface Embedded extends Pick<WebLink, 'rel' | 'curie'> {
 /** What the API has to say, in no format yet. */
 export interface Resource {
   readonly links: readonly WebLink[];
+  /** Further links, which a controller has written as HAL itself. */
+  readonly written?: HalLinks;
   readonly state?: Bag;
   /** The state that a write with this resource's tag is checked against, if it is not `state`. */
   readonly guarded?: Bag;
@@ -95,7 +97,7 @@ export function represent({ format, request, method }: Visit, resource: Resource
   } else {
     // The state is written once, for both the body and the tag.
     const { _links, _embedded, _templates } = halParts(resource);
-    const linksJson = JSON.stringify(_links);
+    const linksJson = JSON.stringify(resource.written ? { ..._links, ...resource.written } : _links);
     const head = `{"_links":${linksJson}`;
     const tail = _embedded || _templates ? `,${JSON.stringify({ _embedded, _templates }).slice(1)}` : '}';
     type = format === HAL_FORMS && _templates ? HAL_FORMS : HAL;

@@ -2,6 +2,7 @@ import { afresh, type Exchange } from '../exchange.js';
 import { readJson } from '../protocol/body.js';
 import { checkPreconditions } from '../protocol/conditional.js';
 import type { Outgoing } from '../protocol/message.js';
+import { Problem } from '../protocol/problem.js';
 import { authorizeCreate, commit, remove } from '../write/commit.js';
 import { exclusively } from '../write/exclusive.js';
 import { changesFromJson, valueFromJson } from '../write/json-input.js';
@@ -43,6 +44,9 @@ export async function createEntity(exchange: Exchange): Promise<Outgoing> {
 
 export async function updateEntity(exchange: Exchange): Promise<Outgoing> {
   const { request, service, type, method } = exchange;
+  // RFC 9110, section 14.5: a part must not be taken for the whole.
+  if (method === 'PUT' && request.headers.get('content-range') !== null)
+    throw new Problem(400, 'A PUT cannot have Content-Range. Send the whole entity, or use PATCH.');
   const body = await readJson(request, service.limits);
   const saved = await exclusively(exchange, async (current, entity) => {
     const rights = await fieldRights(current, type, entity);

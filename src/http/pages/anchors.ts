@@ -10,13 +10,26 @@ import type { WebLink } from '../../link/web-link.js';
 import { allowedHref, allowedLinks, type Viewer } from '../../registry/allowed-links.js';
 import { fieldValue } from '../../registry/plain-value.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
-import { address, type Exchange, plainViewer, typeViewer } from '../exchange.js';
+import { methodsAt } from '../controller.js';
+import { address, type Exchange, plainViewer, typeViewer, type Visit } from '../exchange.js';
 import type { Page } from './page.js';
 
 const LABELS: Record<string, string> = { 'version-history': 'Revisions', 'create-form': 'Add', 'add-page': 'Add' };
 
 /** They lead to the page itself, or to nothing that a browser can open. */
 const NO_ANCHOR = ['canonical', 'shortlink', 'revision', 'create', 'edit'];
+
+/** A controller may take POST alone, and a click on its link would then get 405. */
+function canOpen({ service }: Visit, { rel, entry }: LinkPlan): boolean {
+  const endpoint = entry && service.endpoints.get(entry.route);
+  return !NO_ANCHOR.includes(foldRel(rel)) && (!endpoint || methodsAt(endpoint).includes('GET'));
+}
+
+/** The title of the `collection` link, which can be a plural, or else the type's label. */
+export function collectionLabel({ type, call }: Exchange): string {
+  const slot = type.links.find('collection');
+  return (slot && type.links.choose(slot, undefined, call.variant)?.link.title) ?? type.definition.label;
+}
 
 /** The entity's label if the viewer may see it, else its type and id. */
 export async function labelOf(viewer: Viewer, type: RuntimeType, entity: object): Promise<string> {
@@ -47,7 +60,7 @@ export async function anchorTo(viewer: Viewer, type: RuntimeType, entity: object
 
 /** The declared links among `links` that `keep` accepts, one for each URL. */
 export function anchorsOf(
-  { call }: Viewer,
+  visit: Visit,
   type: RuntimeType,
   entity: object | undefined,
   links: readonly WebLink[],
@@ -56,9 +69,8 @@ export function anchorsOf(
   const anchors = new Map<string, Anchor>();
   for (const link of links) {
     const slot = type.links.find(link.rel);
-    const [plan, href] = [slot && type.links.choose(slot, entity, call.variant), concreteHref(link)];
-    if (!plan || href === undefined || anchors.has(href) || NO_ANCHOR.includes(foldRel(plan.rel)) || !keep(plan))
-      continue;
+    const [plan, href] = [slot && type.links.choose(slot, entity, visit.call.variant), concreteHref(link)];
+    if (!plan || href === undefined || anchors.has(href) || !canOpen(visit, plan) || !keep(plan)) continue;
     const name = localName(foldRel(plan.rel));
     anchors.set(href, { href, label: link.title ?? own(LABELS, name) ?? humanize(name.replace(/(?<=.)-form$/, '')) });
   }
@@ -66,8 +78,8 @@ export function anchorsOf(
 }
 
 /** What can be done with one entity, besides viewing it. */
-export function operationsOf(viewer: Viewer, type: RuntimeType, entity: object, links: readonly WebLink[]): Anchor[] {
-  return anchorsOf(viewer, type, entity, links, ({ needs }) => needs.length > 0);
+export function operationsOf(visit: Visit, type: RuntimeType, entity: object, links: readonly WebLink[]): Anchor[] {
+  return anchorsOf(visit, type, entity, links, ({ needs }) => needs.length > 0);
 }
 
 export async function collectionHref(exchange: Exchange): Promise<string | undefined> {
@@ -77,7 +89,7 @@ export async function collectionHref(exchange: Exchange): Promise<string | undef
 
 /** The parents in the path that the user may view, then the collection. */
 export async function breadcrumbsOf(exchange: Exchange): Promise<Anchor[]> {
-  const { core, type, found, endpoint } = exchange;
+  const { core, found, endpoint } = exchange;
   const parents = endpoint.plan.placeholders.map(({ name, role, target }) => {
     const parent = own(found.entities, name);
     return parent && target && role !== 'id'
@@ -85,7 +97,7 @@ export async function breadcrumbsOf(exchange: Exchange): Promise<Anchor[]> {
       : undefined;
   });
   const href = endpoint.kind === 'collection' ? undefined : await collectionHref(exchange);
-  return [...(await Promise.all(parents)), href && { href, label: type.definition.label }].filter(
+  return [...(await Promise.all(parents)), href && { href, label: collectionLabel(exchange) }].filter(
     (it) => typeof it === 'object',
   );
 }

@@ -16,7 +16,15 @@ import { createForms } from '../read/creatable.js';
 import { readListing } from '../read/listing.js';
 import { isFilterable, isSortable, listableFields, pathValues, type Query, readQuery } from '../read/query.js';
 import { visibleFields } from '../read/state.js';
-import { anchorsOf, breadcrumbsOf, bundleLabel, labelOf, operationsOf, surroundings } from './anchors.js';
+import {
+  anchorsOf,
+  breadcrumbsOf,
+  bundleLabel,
+  collectionLabel,
+  labelOf,
+  operationsOf,
+  surroundings,
+} from './anchors.js';
 import { renderPager } from './entity.js';
 import type { Page } from './page.js';
 import { choicesFor, renderValue } from './values.js';
@@ -119,7 +127,8 @@ async function actionsOf(exchange: Exchange, links: readonly WebLink[]): Promise
 
 export async function collectionPage(exchange: Exchange, ui: Ui): Promise<Page> {
   const { type, gate } = exchange;
-  const { keys, label: heading } = type.definition;
+  const { keys, label: typeLabel } = type.definition;
+  const heading = collectionLabel(exchange);
   const handler = type.handlers.find<ListHandler>('list');
   const [query, fields] = [readQuery(exchange), await listableFields(exchange)];
   const mayUse = (sort = '') =>
@@ -138,7 +147,7 @@ export async function collectionPage(exchange: Exchange, ui: Ui): Promise<Page> 
         text: filtered.length > 0 ? 'Nothing matches this filter.' : 'There is nothing here yet.',
       });
     const headings = [lead, ...columns].map((field) =>
-      field ? headingOf(exchange, query, sort, field) : { label: heading },
+      field ? headingOf(exchange, query, sort, field) : { label: typeLabel },
     );
     return ui.render('table', {
       caption: heading,
@@ -173,5 +182,5 @@ export async function addPage(exchange: Exchange, ui: Ui): Promise<Page> {
     links.length > 0
       ? ui.render('cards', { links })
       : ui.render('empty-state', { text: 'There is no form to add one with.' });
-  return { ...(await surroundings(exchange)), heading: `Add to ${label}`, content };
+  return { ...(await surroundings(exchange)), heading: `Add to ${collectionLabel(exchange)}`, content };
 }

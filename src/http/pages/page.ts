@@ -7,11 +7,12 @@ import { type Content, trusted } from '../../html/markup.js';
 import { PageUi } from '../../html/ui.js';
 import type { WebLink } from '../../link/web-link.js';
 import { headerLinks } from '../api/represent.js';
-import { here, type Visit } from '../exchange.js';
+import { type Exchange, here, type Visit } from '../exchange.js';
 import type { PageOptions } from '../options.js';
 import { entityTag, unlessCached } from '../protocol/conditional.js';
 import type { Outgoing } from '../protocol/message.js';
 import { collectionLinks } from '../read/directory.js';
+import { guardedState } from '../read/state.js';
 import { STYLESHEET_PATH } from '../service.js';
 import { takeNotice } from './notice.js';
 
@@ -88,5 +89,8 @@ export async function sendPage(visit: Visit, ui: PageUi, page: Page): Promise<Ou
   const link = headerLinks(links);
   if (link) headers.link = link;
   if (visit.method !== 'GET' || status !== 200) return { status, headers, body: text };
-  return unlessCached(visit.request, { status, headers: { ...headers, etag: entityTag('', text) }, body: text });
+  const { type, found } = visit as Partial<Exchange>;
+  const state = type && found?.entity ? await guardedState(visit, type, found.entity) : {};
+  const etag = entityTag(JSON.stringify(state), text);
+  return unlessCached(visit.request, { status, headers: { ...headers, etag }, body: text });
 }

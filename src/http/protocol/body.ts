@@ -24,9 +24,9 @@ export function sendsJson(request: HandlerRequest): boolean {
   return /^application\/(?:hal\+|prs\.hal-forms\+)?json$/.test(type);
 }
 
-function decoderFor(request: HandlerRequest, [first, second]: Uint8Array): { decode(bytes: Uint8Array): string } {
+function decoderFor(request: HandlerRequest, [first, second]: Uint8Array): InstanceType<typeof TextDecoder> {
   const marked = BYTE_ORDER_MARKS[`${first},${second}`];
-  const label = /;\s?charset="?([^\s";]+)/i.exec(request.headers.get('content-type') ?? '')?.[1];
+  const label = /;[ \t]*charset="?([^\s";]+)/i.exec(request.headers.get('content-type') ?? '')?.[1];
   try {
     return new TextDecoder(marked ?? label ?? 'utf-8', { fatal: true });
   } catch {
@@ -54,11 +54,16 @@ async function readText(
     throw new Problem(415, 'The body is compressed. Send it without Content-Encoding.', { headers });
   }
   const decoder = decoderFor(request, payload);
-  try {
-    return decoder.decode(payload);
-  } catch {
-    throw new Problem(400, 'The body is not valid text in its charset. Send UTF-8, or name the charset.');
+  // Some clients call any body ISO-8859-1 or ASCII, though JSON is UTF-8 whatever the label (RFC 8259, section 11).
+  const isLatin = decoder.encoding === 'windows-1252' && sendsJson(request);
+  for (const each of isLatin ? [new TextDecoder('utf-8', { fatal: true }), decoder] : [decoder]) {
+    try {
+      return each.decode(payload);
+    } catch {
+      // The next one may fit.
+    }
   }
+  throw new Problem(400, 'The body is not valid text in its charset. Send UTF-8, or name the charset.');
 }
 
 /** Counts brackets outside strings, so that the refusal comes before the parser has built anything. */

@@ -8,6 +8,10 @@ export function entityTag(stateJson: string, rest: string): string {
   return `"${fingerprint(stateJson)}-${fingerprint(rest)}"`;
 }
 
+export function sendsOurTag({ headers }: HandlerRequest): boolean {
+  return /"[\w-]{12}-[\w-]{12}"/.test(`${headers.get('if-match')} ${headers.get('if-none-match')}`);
+}
+
 /** RFC 9110, section 13.1: If-Match takes no weak tag, and If-None-Match does. */
 function lists(header: string, start: string, weak: boolean): boolean {
   return header.split(',').some((member) => {

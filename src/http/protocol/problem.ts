@@ -73,5 +73,7 @@ export const badParameter = (parameter: string, detail: string): Problem => new 
 
 export function invalid(violations: readonly Violation[], status: 403 | 409 | 422 = 422): Problem {
   const more = violations.length > 1 ? ` There are ${violations.length} faults in all.` : '';
-  return new Problem(status, `Nothing was saved. ${violations[0]?.message}${more}`, { violations });
+  // A schema's own messages end in no full stop.
+  const first = violations[0]?.message.replace(/(?<![.!?])$/, '.');
+  return new Problem(status, `Nothing was saved. ${first}${more}`, { violations });
 }

@@ -88,6 +88,8 @@ export function readFilter(exchange: Exchange, query: Query, fields: readonly St
     if (/^(?:page|offset)$/.test(name) && !usable.some((it) => it.name === name)) {
       throw badParameter(name, `There is no parameter "${name}". Follow the "next" link, which has a cursor.`);
     }
+    if (fields.some((it) => it.name === name && fixed.has(it)))
+      throw badParameter(name, `The URL gives ${show(name)} its value already. Leave the parameter out.`);
     const field = pick(usable, name, name, 'filter by');
     filter[name] = valueFromText(field, text);
     const fault = kindFault(field, filter[name]);

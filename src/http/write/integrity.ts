@@ -1,9 +1,11 @@
 // What must hold of an entity beyond the rules of its fields: what it refers to exists, its JSON is whole, and it has a URL.
 
-import { isObject, read } from '../../base/record.js';
+import { RelwayError } from '../../base/error.js';
+import { isObject, own, read } from '../../base/record.js';
 import type { StoredField } from '../../entity/stored-field.js';
 import type { Violation } from '../../entity/validate.js';
 import type { Placeholder } from '../../link/plan.js';
+import { valueFrom } from '../../link/source.js';
 import { assign, copyEntity } from '../../registry/instance.js';
 import { fieldValue } from '../../registry/plain-value.js';
 import { resolveRoute } from '../../registry/resolve.js';
@@ -32,7 +34,7 @@ export async function referenceFaults(
   const kept = new Set(idsIn(original));
   const checks = ids.map(async (id, at): Promise<Violation[]> => {
     const loaded = kept.has(id) ? undefined : await gate.loader.load(target, id);
-    if (kept.has(id) || (loaded && (await exchange.gate.mayView(target, loaded)))) return [];
+    if (kept.has(id) || (loaded && (await gate.mayView(target, loaded)))) return [];
     const message = `${field.label} refers to ${target.definition.label} ${id}, which was not found.`;
     return [{ path: field.many ? [field.name, at] : [field.name], message }];
   });
@@ -92,6 +94,17 @@ export async function checkAddress(exchange: Exchange, entity: object, original:
   const href = core.linker.href(plan, probe, call);
   const before = original && core.linker.href(plan, original, call);
   if (before !== undefined && (href === before || (typeof href !== 'string' && typeof before !== 'string'))) return;
+
+  // Such a value came from the request's path, and would be gone with the request.
+  const lost = plan.placeholders.find(
+    (it) => it.role === 'property' && own(call.params, it.name) !== undefined && valueFrom(it, probe, core) == null,
+  );
+  if (lost) {
+    const { name } = lost;
+    const fix = `Declare it with @Field, or give the type params: { ${name}: '<field>' }.`;
+    const cause = `its URL has {${name}}, but the property "${name}" is no field, so nothing was saved. ${fix}`;
+    throw new RelwayError('INVALID_DECLARATION', `Entity type "${type.id}": ${cause}`);
+  }
 
   const sources = plan.placeholders.filter(({ key, role }) => key !== undefined && (role !== 'id' || id != null));
   const isBlank = ({ key }: Placeholder) => /^\.{0,2}$/.test(String(read(probe, key as string) ?? ''));

@@ -9,6 +9,7 @@ import { sameData } from '../../plugin/data.js';
 import { fieldValue, plainItem } from '../../registry/plain-value.js';
 import type { Exchange } from '../exchange.js';
 import { invalid } from '../protocol/problem.js';
+import { pathValues } from '../read/query.js';
 import type { Changes } from './commit.js';
 import type { FieldRight } from './rights.js';
 
@@ -43,7 +44,7 @@ export function valueFromJson(exchange: Exchange, field: StoredField, given: unk
   return itemFromJson(exchange, field, isSingleChoice ? given[0] : given);
 }
 
-/** With `replace`, a field that is left out is cleared, if the user may see and change it. */
+/** With `replace`, a field that is left out is cleared, if the user may see and change it and the URL does not name it. */
 export function changesFromJson(
   exchange: Exchange,
   body: Bag,
@@ -78,8 +79,11 @@ export function changesFromJson(
   }
   if (denied.length > 0) throw invalid(denied, 403);
 
-  for (const { field, visible, writable } of replace ? rights.values() : []) {
-    if (visible && writable && !values.has(field)) values.set(field, null);
+  if (replace) {
+    const named = pathValues(exchange);
+    for (const { field, visible, writable } of rights.values()) {
+      if (visible && writable && !values.has(field) && !named.has(field)) values.set(field, null);
+    }
   }
   return { values, violations };
 }

@@ -1,4 +1,4 @@
-import { type Kysely, sql } from 'kysely';
+import { sql } from 'kysely';
 import { RelwayError, show } from '../../base/error.js';
 import type { EntityTypeDefinition } from '../../entity/definition.js';
 import type { EntityId } from '../../entity/id.js';
@@ -23,6 +23,13 @@ export interface SqlStorageOptions {
   readonly table?: string;
   /** Column names by property, where they differ. */
   readonly columns?: Readonly<Record<string, string>>;
+}
+
+/** To the compiler, Kysely's class is another one in a CommonJS app than here. So this names only some of its members. */
+interface KyselyInstance {
+  withoutPlugins(): unknown;
+  transaction(): unknown;
+  readonly schema: unknown;
 }
 
 type Tables = readonly [current: Table, past?: Table];
@@ -165,8 +172,8 @@ function dialectOf(db: Connection): Dialect {
 }
 
 /** A `storage` handler class that keeps each entity type in a table, on SQLite or PostgreSQL. */
-export function sqlStorage<Database>(
-  db: Kysely<Database>,
+export function sqlStorage(
+  db: KyselyInstance,
   options: SqlStorageOptions = {},
 ): new (
   definition: EntityTypeDefinition,
