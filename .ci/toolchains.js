@@ -1,5 +1,6 @@
 // One program, compiled by each tool in each decorator mode and run on each runtime, must print one result.
 import { join } from 'node:path';
+import { checkCompletions } from './completions.js';
 import { pack, project } from './scratch.js';
 
 const PROGRAM = `import { createRegistry, EntityType, Field, Handler, Link, MemoryStorage, PluginProperty } from 'relway';
@@ -121,3 +122,6 @@ for (const mode of ['standard', 'legacy']) {
     report(mode, `tsx on ${name}`, () => run(...RUNTIMES[name], '--import', 'tsx', 'main.ts'));
   for (const name of ['bun', 'deno']) report(mode, `${name} on the source`, () => run(...RUNTIMES[name], 'main.ts'));
 }
+
+checkCompletions(tool('ts5'));
+console.log('An editor completes type ids, rels and params: ok');
