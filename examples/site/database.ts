@@ -13,7 +13,17 @@ export function openDatabase({ DATABASE_URL, DATABASE_FILE = 'site.sqlite' } = p
   const open = async () => {
     const database = new Database(DATABASE_FILE);
     database.exec('pragma busy_timeout = 5000; pragma journal_mode = wal; pragma synchronous = full');
-    return database;
+    // In libsql 0.5, a statement that gave up on a lock stays active, and later commits fail. With exec, none does.
+    function prepare(text: string) {
+      const statement = database.prepare(text);
+      if (text === 'begin immediate')
+        statement.run = () => {
+          database.exec(text);
+          return { changes: 0, lastInsertRowid: 0 };
+        };
+      return statement;
+    }
+    return { prepare, close: () => database.close() };
   };
   return new Kysely({ dialect: new SqliteDialect({ database: open }) });
 }

@@ -3,7 +3,7 @@ import { show } from '../base/error.js';
 import { read } from '../base/record.js';
 import type { WriteOptions } from '../entity/storage.js';
 import { sameData } from '../plugin/data.js';
-import { assign } from '../registry/instance.js';
+import { assign, copyValue } from '../registry/instance.js';
 import type { Layout, Row } from './layout.js';
 
 /** The names of the fields in which two rows differ. */
@@ -46,6 +46,7 @@ export function nextRow(layout: Layout, stored: Row, row: Row): Row | undefined 
   if (uuid) next[uuid] ??= stored[uuid];
   if (revision) next[revision.name] = stored[revision.name];
   if (changedFields(layout, stored, next).length === 0) return undefined;
+  if (uuid) next[uuid] ??= crypto.randomUUID();
   if (revision) next[revision.name] = Number(stored[revision.name]) + 1;
   return next;
 }
@@ -55,6 +56,10 @@ export function finishSave(layout: Layout, entity: object, stored: Row): object 
   const { id, revision, uuid } = layout.type.definition.keys;
   for (const name of [id, revision, uuid]) {
     if (name && read(entity, name) !== stored[name]) assign(entity, name, stored[name]);
+  }
+  // Else a second save of it would clear a column's default.
+  for (const { name } of layout.fields) {
+    if (read(entity, name) === undefined && stored[name] != null) assign(entity, name, copyValue(stored[name]));
   }
   return layout.toEntity(stored);
 }

@@ -1,8 +1,12 @@
-import { CamelCasePlugin } from 'kysely';
+import { join } from 'node:path';
+import { CamelCasePlugin, sql } from 'kysely';
+import Database from 'libsql';
 import { sqlStorage } from 'relway/sql';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { openDatabase as openSiteDatabase } from '../../examples/site/database.js';
 import { DATABASES, openDatabase } from '../support/databases.js';
 import { errorOf } from '../support/errors.js';
+import { createProject } from '../support/project.js';
 import { registryOf } from '../support/registry.js';
 
 const title = { type: 'string' };
@@ -143,6 +147,111 @@ describe.each(DATABASES)('%s', (kind) => {
     expect(await storage.listRevisions(2)).toEqual([{ id: 2, rev: 1, title: 'b' }]);
     expect(await run('select * from post_revision')).toEqual([]);
   });
+
+  test("inside the app's transaction, one of two racing saves wins", async () => {
+    const { posts, db } = await setUp();
+    const expected = await posts({ fields: { title } }, { createSchema: true }).save({ title: 'a' });
+    const outcomes = await db
+      .transaction()
+      .execute((transaction) =>
+        Promise.allSettled(
+          ['b', 'c'].map((text) =>
+            posts({ fields: { title } }, {}, transaction).save({ id: 1, title: text }, { expected }),
+          ),
+        ),
+      );
+    expect(outcomes.map(({ value, reason }) => value?.title ?? reason.code)).toEqual(['b', 'ENTITY_CHANGED']);
+  });
+
+  test("a second save of one object keeps its columns' defaults", async () => {
+    const { posts, run } = await setUp();
+    await run("create table post (id integer primary key, title text not null default 'untitled')");
+    const [storage, post] = [posts({ fields: { title } }), { id: 1 }];
+    await storage.save(post);
+    expect(await storage.save(post)).toEqual({ id: 1, title: 'untitled' });
+  });
+
+  test('a row that others put in the place of a deleted one starts its own history', async () => {
+    const { posts, run } = await setUp();
+    const storage = posts({ keys: { revision: 'rev', uuid: 'uuid' }, fields: { title } }, { createSchema: true });
+    for (const title of ['x', 'y', 'z']) await storage.save({ id: 1, title });
+    await run('delete from post');
+    await run("insert into post (id, title) values (1, 'a')");
+    const titles = async () => (await storage.listRevisions(1)).map(({ title }) => title);
+    expect(await titles()).toEqual(['a']);
+    expect((await storage.save({ id: 1, title: 'b' })).uuid).toHaveLength(36);
+    expect(await titles()).toEqual(['b', 'a']);
+  });
+
+  test('a list takes thousands of alternatives, and two fields cannot share a column', async () => {
+    const { posts } = await setUp();
+    const storage = posts({ fields: { title } }, { createSchema: true });
+    for (const title of ['t1999', 'other']) await storage.save({ title });
+    const anyOf = Array.from({ length: 2000 }, (_, at) => ({ title: `t${at}` }));
+    expect(await storage.list({ anyOf })).toEqual([{ id: 1, title: 't1999' }]);
+    await expect(posts({ fields: { title, TITLE: title } }, { createSchema: true }).list()).rejects.toThrow(
+      'share the column',
+    );
+  });
+
+  test.runIf(kind === 'sqlite').each([
+    ['1900000000000', 978_307_200_000],
+    ["'2030-01-01 12:00:00.123456'", '2001-01-01 00:00:00.000'],
+    ["'no time'", '2001-01-01T00:00:00.000Z'],
+  ])('beside the time %s, a new one is written alike, and paging finds both', async (theirs, ours) => {
+    const { posts, run } = await setUp();
+    await run('create table post (id integer primary key, at datetime not null)');
+    await run(`insert into post values (1, ${theirs})`);
+    const storage = posts({ fields: { at: { type: 'datetime' } } });
+    await storage.save({ at: new Date('2001-01-01Z') });
+    expect(await run('select at from post where id = 2')).toEqual([{ at: ours }]);
+    const sort = [{ field: 'at', descending: true }];
+    const [after] = await storage.list({ sort, limit: 1 });
+    expect(await storage.list({ sort, after })).toHaveLength(1);
+  });
+
+  test.runIf(kind === 'postgres')('a chosen id never moves a restarted sequence back', async () => {
+    const { posts, run } = await setUp();
+    await run('create table post (id serial primary key)');
+    await run("select setval('post_id_seq', 200, false)");
+    await posts({}).save({ id: 99 });
+    expect((await posts({}).save({})).id).toBeGreaterThanOrEqual(200);
+  });
+
+  test.runIf(kind === 'postgres')('domains, decimals and arrays are read and searched whole', async () => {
+    const { posts, run } = await setUp();
+    await run('create domain moment as timestamptz');
+    await run(
+      'create table post (id integer primary key, at moment, count numeric(9, 2), sums numeric[], big bigint[])',
+    );
+    await run(
+      `insert into post values (1, '2030-01-01 10:00:00.0001Z', 5, '{12345678901234567.89}', '{${2n ** 60n}}')`,
+    );
+    const many = (type) => ({ type, many: true });
+    const fields = { at: { type: 'datetime' }, count: { type: 'integer' }, sums: many('string'), big: many('integer') };
+    const storage = posts({ idType: 'string', fields });
+    const [after] = await storage.list({ filter: { big: 2n ** 60n } });
+    expect(after).toMatchObject({ id: '1', count: 5, sums: ['12345678901234567.89'] });
+    expect([await storage.list({ sort: [{ field: 'at' }], after }), await storage.load('abc')]).toEqual([
+      [],
+      undefined,
+    ]);
+  });
+});
+
+test("the demo site's SQLite takes writes again after it gave up on a lock", async () => {
+  const file = join(createProject().root, 'site.sqlite');
+  const db = openSiteDatabase({ DATABASE_FILE: file });
+  onTestFinished(() => db.destroy());
+  const storage = registryOf({ n: { handlers: { storage: sqlStorage(db, { createSchema: true }) } } }).storage('n');
+  await storage.list();
+  await sql`pragma busy_timeout = 10`.execute(db);
+  const other = new Database(file);
+  other.exec('begin immediate');
+  await expect(storage.save({ id: 'a' })).rejects.toMatchObject({ code: 'STORAGE_UNAVAILABLE' });
+  other.exec('commit');
+  other.close();
+  expect(await storage.save({ id: 'a' })).toEqual({ id: 'a' });
 });
 
 test('sqlStorage says what it needs', () => {

@@ -10,7 +10,8 @@ function decodeTime(raw: unknown): Date | null {
 
 function decodeItem({ kind }: StoredField, raw: unknown): unknown {
   if (kind === 'json' || raw === null) return raw;
-  if (kind === 'integer') return typeof raw === 'number' ? raw : integerFromText(String(raw));
+  if (kind === 'integer')
+    return typeof raw === 'number' ? raw : integerFromText(String(raw).replace(/(?<=\d)\.0+$/, ''));
   if (kind === 'number') return Number(raw);
   if (kind === 'boolean') return raw === 'true' || raw === 't' || Number(raw) === 1;
   return kind === 'datetime' ? decodeTime(raw) : String(raw);

@@ -17,6 +17,8 @@ export interface Column extends ColumnInfo {
   readonly field: StoredField;
   /** Qualified by its table, so that no alias in a select list can shadow it. */
   readonly ref: Sql;
+  /** How the app that owns a SQLite table writes its times, if not in ISO 8601. */
+  readonly timeFormat?: 'milliseconds' | 'spaced';
 }
 
 /** A table's name, as Kysely's plugins write it. */
@@ -49,6 +51,8 @@ export function fromJsonText(text: string): unknown {
 export interface Dialect {
   /** Empty if there is no such table. */
   describe(db: Connection, table: TableName): Promise<ColumnInfo[]>;
+  /** Adds what follows from a column's field or from its values. */
+  examine(db: Connection, table: TableName, column: Column): Promise<Column>;
   typeOf(field: StoredField, inNewTable: boolean): string;
   /** The type and constraints of an integer id that the database generates. */
   readonly generatedId: string;

@@ -104,13 +104,22 @@ export async function openTable(
     });
   }
 
-  const columns = blueprint.columns.map(({ field, name }): [string, Column] => {
+  const columns = blueprint.columns.map(({ field, name }): Column => {
     const info = find(existing, name);
-    if (info) return [field.name, { ...info, field, ref: sql`${sql.id(table.bare)}.${sql.id(info.name)}` }];
+    if (info) return { ...info, field, ref: sql`${sql.id(table.bare)}.${sql.id(info.name)}` };
     const cause = existing.length === 0 ? `there is no table ${table.sql}` : `${table.sql} has no column "${name}"`;
     const option = existing.length === 0 ? 'table' : 'columns';
     const fix = `Add it, name another in the "${option}" option of sqlStorage${create ? '' : ', or pass { createSchema: true }'}.`;
     throw layout.error('STORAGE_SCHEMA', `${cause}. ${fix}`);
   });
-  return new Table(layout, dialect, table, new Map(columns));
+  const examined = new Map<string, Column>();
+  for (const column of columns) {
+    const twin = columns.find(({ name }) => name === column.name) as Column;
+    if (twin !== column) {
+      const cause = `"${twin.field.name}" and "${column.field.name}" would share the column "${column.name}"`;
+      throw layout.error('STORAGE_SCHEMA', `${cause}. Give one another in the "columns" option of sqlStorage.`);
+    }
+    examined.set(column.field.name, await dialect.examine(db, table, column));
+  }
+  return new Table(layout, dialect, table, examined);
 }

@@ -37,8 +37,12 @@ type Tables = readonly [current: Table, past?: Table];
 /** A generated id can meet one that another writer chose a moment before. */
 const INSERT_ATTEMPTS = 10;
 
+/** No lock keeps two writes of one transaction apart, so they wait for each other here. */
+const lastWrites = new WeakMap<Connection, Promise<unknown>>();
+
 class SqlStorage implements Required<EntityStorage<object>> {
   readonly #db: Connection;
+  readonly #transaction: Connection | undefined;
   readonly #dialect: Dialect;
   readonly #layout: Layout;
   readonly #open: () => Promise<Tables>;
@@ -48,6 +52,7 @@ class SqlStorage implements Required<EntityStorage<object>> {
     const { table = layout.type.id.replaceAll('.', '_'), columns, createSchema = false } = options;
     const wanted = blueprints(db, layout, { table, columns });
     this.#db = db.withoutPlugins();
+    this.#transaction = db.isTransaction ? db : undefined;
     this.#dialect = dialect;
     this.#layout = layout;
     this.#open = async () => {
@@ -86,8 +91,10 @@ class SqlStorage implements Required<EntityStorage<object>> {
         if (stored) {
           const next = nextRow(layout, stored, row);
           if (!next) return stored;
+          // What may break a constraint goes first, as the app's own transaction may carry on after that.
+          const updated = await current.update(db, next, changedFields(layout, stored, next));
           await past?.append(db, stored);
-          return current.update(db, next, changedFields(layout, stored, next));
+          return updated;
         }
         const inserted = await current.insert(db, firstRow(layout, row));
         if (inserted?.[layout.id.name] == null) continue;
@@ -105,7 +112,7 @@ class SqlStorage implements Required<EntityStorage<object>> {
     return this.#write(async (db, [current, past]) => {
       const stored = key == null ? undefined : await current.byId(db, key, true);
       checkExpected(this.#layout, id, stored, options.expected);
-      for (const table of stored ? [past, current] : []) await table?.delete(db, key);
+      for (const table of stored ? [current, past] : []) await table?.delete(db, key);
       return stored !== undefined;
     });
   }
@@ -129,7 +136,8 @@ class SqlStorage implements Required<EntityStorage<object>> {
       const now = selection.alternatives.length > 0 ? await current.byId(this.#db, this.#key(id)) : undefined;
       if (!now) return [];
       const name = this.#layout.revision?.name as string;
-      const older = (await past?.select(this.#db, selection))?.filter((row) => row[name] !== now[name]) ?? [];
+      const isOlder = (row: Row) => (row[name] as number) < (now[name] as number);
+      const older = (await past?.select(this.#db, selection))?.filter(isOlder) ?? [];
       return this.#entities(select([now, ...older], selection));
     });
   }
@@ -143,7 +151,11 @@ class SqlStorage implements Required<EntityStorage<object>> {
   }
 
   #write<T>(work: (db: Connection, tables: Tables) => Promise<T>): Promise<T> {
-    return this.#run((tables) => atomically(this.#dialect, this.#db, (db) => work(db, tables)));
+    const write = () => this.#run((tables) => atomically(this.#dialect, this.#db, (db) => work(db, tables)));
+    if (!this.#transaction) return write();
+    const turn = lastWrites.get(this.#transaction)?.then(write, write) ?? write();
+    lastWrites.set(this.#transaction, turn);
+    return turn;
   }
 
   async #run<T>(work: (tables: Tables) => Promise<T>): Promise<T> {

@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { type Dialect, holdsJson, toJson, toJsonText } from './dialect.js';
+import { type Column, type Dialect, holdsJson, toJson, toJsonText } from './dialect.js';
 
 const TYPES: Record<string, string> = { integer: 'integer', number: 'real', boolean: 'integer' };
 /** Marks a column that holds what `toISOString` writes. Such text sorts as it is, so an index on it is used. */
@@ -16,6 +16,16 @@ export const sqlite: Dialect = {
     const { rows } = await sql<{ name: string; type: string; required: number | bigint }>`
       select name, lower(type) as type, "notnull" or pk as required from pragma_table_xinfo(${table.bare})`.execute(db);
     return rows.map(({ name, type, required }) => ({ name, type, notNull: Number(required) === 1 }));
+  },
+  async examine(db, table, column) {
+    const { field, ref, type } = column;
+    if (field.kind !== 'datetime' || field.many || type === OUR_TIME) return column;
+    const { rows } = await sql<{ format: Column['timeFormat'] | null }>`
+      select case when typeof(${ref}) = 'integer' then 'milliseconds' when substr(${ref}, 11, 1) = ' ' then 'spaced' end
+      as format from ${sql.raw(table.sql)} where ${ref} is not null limit 1`.execute(db);
+    const timeFormat = type.includes('int') ? 'milliseconds' : (rows[0]?.format ?? undefined);
+    // Text that is no time sorts as null.
+    return { ...column, timeFormat, notNull: false };
   },
   typeOf(field, inNewTable) {
     if (holdsJson(field)) return 'text';
@@ -53,10 +63,11 @@ export const sqlite: Dialect = {
       ? sql`case typeof(${ref}) when 'integer' then strftime('%Y-%m-%dT%H:%M:%fZ', ${ref} / 1000.0, 'unixepoch')
           else strftime('%Y-%m-%dT%H:%M:%fZ', ${ref}) end`
       : ref,
-  bind({ field, type }, value) {
+  bind({ field, timeFormat }, value) {
     if (value !== null && holdsJson(field)) return sql`${toJsonText(field, value)}`;
-    const stored = value instanceof Date && type.includes('int') ? BigInt(value.getTime()) : value;
-    return sql`${bindable(stored, field.kind === 'integer')}`;
+    if (value instanceof Date && timeFormat === 'milliseconds') return sql`${BigInt(value.getTime())}`;
+    if (value instanceof Date && timeFormat) return sql`${value.toISOString().replace('T', ' ').slice(0, -1)}`;
+    return sql`${bindable(value, field.kind === 'integer')}`;
   },
   isAmong: ({ ref }, values) => sql`${ref} in (select value from json_each(${toJson(values)}))`,
   equals(column, value) {

@@ -5,8 +5,13 @@ import type { Condition, Selection } from '../query.js';
 import { decode } from './decode.js';
 import type { Column, Connection, Dialect, Sql, TableName } from './dialect.js';
 
-const joined = (parts: readonly Sql[], word: 'and' | 'or'): Sql =>
-  parts.length === 0 ? sql.raw(word === 'and' ? '1 = 1' : '1 = 0') : sql`(${sql.join(parts, sql.raw(` ${word} `))})`;
+/** A long list is halved, as SQLite counts each term of a chain towards its limit of 1,000 levels. */
+function joined(parts: readonly Sql[], word: 'and' | 'or'): Sql {
+  if (parts.length === 0) return sql.raw(word === 'and' ? '1 = 1' : '1 = 0');
+  const half = parts.length >> 1;
+  const terms = parts.length > 32 ? [joined(parts.slice(0, half), word), joined(parts.slice(half), word)] : parts;
+  return sql`(${sql.join(terms, sql.raw(` ${word} `))})`;
+}
 
 /** The statements on one table, which holds current rows or past revisions. */
 export class Table {
@@ -74,7 +79,11 @@ export class Table {
     return this.byId(db, stored);
   }
 
+  /** Keeps a past revision. Any that is not older belongs to a row with this id that others deleted. */
   async append(db: Connection, row: Row): Promise<void> {
+    const revision = this.column(this.layout.revision as StoredField);
+    const isLeftOver = sql`${revision.ref} >= ${this.dialect.operand(revision, row[revision.field.name])}`;
+    await sql`delete from ${this.target} where ${this.isId(row[this.id.field.name])} and ${isLeftOver}`.execute(db);
     await sql`insert into ${this.target} ${this.values([...this.columns.values()], row)}`.execute(db);
   }
 
