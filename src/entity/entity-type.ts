@@ -1,7 +1,7 @@
 import { createPluginType, type PluginType } from '../plugin/plugin-type.js';
 import { checkEntityType } from './check.js';
 import type { EntityTypeOptions } from './definition.js';
-import { fillEntityDefaults, normalizeEntityType } from './normalize.js';
+import { fileOverrides, fillEntityDefaults, normalizeEntityType } from './normalize.js';
 
 /** The plugin type of entity types, which users know as `@EntityType`. */
 export const ENTITY_TYPE: PluginType<EntityTypeOptions> = createPluginType('entityTypes', '@EntityType', {
@@ -12,6 +12,7 @@ export const ENTITY_TYPE: PluginType<EntityTypeOptions> = createPluginType('enti
     (path.length === 2 && path[0] === 'handlers') ||
     (path.length === 3 && path[0] === 'fields' && path[2] === 'schema'),
   normalize: normalizeEntityType,
+  beforeAlter: fileOverrides,
   fillDefaults: fillEntityDefaults,
   validate: checkEntityType,
 });

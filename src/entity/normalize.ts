@@ -32,6 +32,16 @@ function normalizeLinks(links: Bag, previous: Bag | undefined, step: BuildStep):
   return result;
 }
 
+/** Files an override under its own key as it is assigned, so that one hook can give a rel several. */
+export function fileOverrides(draft: Bag): void {
+  draft.links = new Proxy(draft.links as Bag, {
+    set(links, key, link) {
+      const isOverride = typeof key === 'string' && isPlainObject(link) && (link.variant ?? link.bundle) !== undefined;
+      return Reflect.set(links, isOverride ? linkKey(relOfKey(key), link) : key, link);
+    },
+  });
+}
+
 /** `form: { edit }` is the nested way to write `'form.edit'`. */
 export function flattenHandlers<T>(handlers: Readonly<Record<string, T>>): Record<string, T> {
   const result: Record<string, T> = Object.create(null);

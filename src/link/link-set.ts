@@ -1,12 +1,13 @@
 import { intern, snug } from '../base/compact.js';
 import { type ErrorCode, RelwayError, show } from '../base/error.js';
-import { own, read } from '../base/record.js';
+import { type Bag, own, read } from '../base/record.js';
 import { suggest } from '../base/suggest.js';
 import type { EntityTypeDefinition } from '../entity/definition.js';
 import { type LinkDefinition, relOfKey } from '../entity/link.js';
 import { foldRel } from '../entity/operation.js';
 import type { RouteTable } from '../routing/table.js';
-import { attributesOf, type LinkPlan, planLink } from './plan.js';
+import { scalarText } from '../template/expand.js';
+import { attributesOf, type LinkPlan, type Placeholder, planLink } from './plan.js';
 import type { Relation, Relations } from './relations.js';
 import { type Catalog, idOf } from './source.js';
 import type { WebLink } from './web-link.js';
@@ -33,6 +34,8 @@ export interface Planning {
   readonly table: RouteTable;
   report(code: ErrorCode, path: readonly string[], cause: string): void;
 }
+
+const isBundle = ({ role }: Placeholder) => role === 'bundle';
 
 // A closure inside `choose` would make every call of it allocate.
 function override(
@@ -124,8 +127,17 @@ export class LinkSet {
   }
 
   /** The link that applies. A variant's goes before a bundle's. */
-  choose({ plain, overrides }: Slot, entity: object | undefined, variant: string | undefined): LinkPlan | undefined {
-    return overrides === undefined ? plain : (override(overrides, this.bundleOf(entity), variant) ?? plain);
+  choose(
+    { plain, overrides }: Slot,
+    entity: object | undefined,
+    variant: string | undefined,
+    params?: Readonly<Bag>,
+  ): LinkPlan | undefined {
+    if (overrides === undefined) return plain;
+    const named = params && plain?.placeholders.find(isBundle);
+    return (
+      override(overrides, (named && scalarText(own(params, named.name))) ?? this.bundleOf(entity), variant) ?? plain
+    );
   }
 
   unknown(rel: string): RelwayError {

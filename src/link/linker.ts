@@ -46,9 +46,9 @@ export class Linker implements FillContext {
   url(set: LinkSet, entity: object | undefined, rel: string, call: Call): string {
     const slot = set.find(rel);
     if (slot === undefined) return this.derivedUrl(set, entity, rel, call);
-    const plan = set.choose(slot, entity, slot === set.canonical ? undefined : call.variant);
+    const plan = set.choose(slot, entity, slot === set.canonical ? undefined : call.variant, call.params);
     if (plan === undefined) throw set.unknown(rel);
-    return this.quick(plan, entity, call) ?? this.demand(plan, entity, call);
+    return this.demand(plan, entity, call);
   }
 
   /** `self` and the declared links, if each has a fast path for this entity. The plans are `set.quickPlans`. */
@@ -79,7 +79,7 @@ export class Linker implements FillContext {
     }
 
     for (const each of set.slots) {
-      const plan = each === slot ? main : set.choose(each, entity, call.variant);
+      const plan = each === slot ? main : set.choose(each, entity, call.variant, call.params);
       const link = each === slot ? canonical : plan && this.webLink(plan, entity, call);
       if (link === undefined) continue;
       links.push(link);

@@ -119,6 +119,7 @@ export function planLink(
     if (optional || isTypeOperation(operation) || role === 'constant' || role === 'bundle') return false;
     return role !== 'property' || operation !== 'view' || foldRel(rel) === 'canonical';
   };
+  const required = placeholders.filter(({ optional }) => !optional).map(({ name }) => name);
   const actsOnRevision = operation === 'revert' || operation === 'delete';
   return {
     definition,
@@ -129,7 +130,7 @@ export function planLink(
     placeholders: snug(placeholders),
     external: isExternal(link),
     operation,
-    entry: isRouted(link) ? table.add(route, path, rest) : undefined,
+    entry: isRouted(link) ? table.add(route, path, rest, required) : undefined,
     relation,
     attributes: attributesOf({ ...link, curie: relation.curie }),
     hasOwnAttributes: attributesOf({ ...link, curie: undefined }) !== undefined,

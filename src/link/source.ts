@@ -92,6 +92,8 @@ export function sourceOf(
     };
   }
   if (name === 'entity_type' || name === 'entityType') return { name, role: 'constant', constant: id };
+  if (name === keys.bundle)
+    return { ...source, role: 'bundle', key: name, target: named ?? catalog.definition(field?.target ?? '') };
   if (name === 'bundle' || name === 'entity_subtype' || name === bundleEntityType) {
     if (keys.bundle) return { ...source, role: 'bundle', key: keys.bundle };
     // A type without bundles is its own one bundle, as in Drupal.

@@ -1,3 +1,8 @@
+import { RelwayError } from '../base/error.js';
+import { splitUrl } from '../routing/base-url.js';
+import { chooseRoute } from '../routing/matcher.js';
+import { demandsOf } from '../routing/query.js';
+import type { Router } from '../routing/router.js';
 import { encodeReserved, encodeText } from '../template/encode.js';
 import { requireText } from '../template/expand.js';
 
@@ -13,6 +18,8 @@ export interface Suffix {
 
 export function withSuffix(href: string, { query, fragment }: Suffix): string {
   if (query === undefined && fragment === undefined) return href;
+  if (typeof query === 'string')
+    throw new RelwayError('INVALID_OPTION', '"query" cannot be text. Pass an object, or URLSearchParams.');
   const cut = href.includes('#') ? href.indexOf('#') : href.length;
   let result = href.slice(0, cut);
   for (const [name, value] of query instanceof URLSearchParams ? query : Object.entries(query ?? {})) {
@@ -25,4 +32,14 @@ export function withSuffix(href: string, { query, fragment }: Suffix): string {
   return fragment === ''
     ? result
     : `${result}#${encodeReserved(requireText('fragment', fragment).replace(/[%#[\]]/g, encodeText))}`;
+}
+
+/** Throws if the query that was added to `plain` makes it the URL of another route. Neither has the base. */
+export function checkSuffix(router: Router, plain: string, whole: string): void {
+  const found = router.find(splitUrl(plain).path);
+  if (!found?.leaf.hasQuery) return;
+  const [before, after] = [plain, whole].map((url) => chooseRoute(found, splitUrl(url).search)?.route);
+  const demands = (wanted: unknown) => demandsOf(found.leaf.entries.find(({ route }) => route === wanted)?.query ?? []);
+  if (before && demands(before) !== demands(after))
+    throw new RelwayError('NO_ROUND_TRIP', `${whole} would lead to ${after?.name}. Change the query.`);
 }

@@ -55,7 +55,11 @@ function assemble(build: Build, id: string, { source, declaration, module }: Can
 
 function alter(build: Build, drafts: Map<string, Draft>, hook: AlterHook, origin: Origin): void {
   const copies: Drafts = Object.create(null);
-  for (const [id, draft] of drafts) copies[id] = draft.copy();
+  for (const [id, draft] of drafts) {
+    const copy = draft.copy();
+    rulesOf(build.type).beforeAlter?.(copy);
+    copies[id] = copy;
+  }
   try {
     const result: unknown = hook(copies);
     if (isPending(result)) {

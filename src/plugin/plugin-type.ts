@@ -34,6 +34,8 @@ export interface PluginRules {
   readonly writtenOnce?: string;
   /** Rewrites shorthand after each change, so that hooks read one shape. */
   normalize?(draft: Bag, step: BuildStep, previous?: Bag): void;
+  /** Readies the copy that an alter hook is about to change. */
+  beforeAlter?(draft: Bag): void;
   fillDefaults?(draft: Bag): void;
   validate?(draft: Bag, step: BuildStep): void;
 }

@@ -1,7 +1,8 @@
 import { type Awaitable, after, all } from '../base/awaitable.js';
 import { isObject, own, read } from '../base/record.js';
+import { BUILT_IN_RELS, foldRel } from '../entity/operation.js';
 import type { Call } from '../link/call.js';
-import type { LinkPlan } from '../link/plan.js';
+import type { LinkPlan, Placeholder } from '../link/plan.js';
 import { idOf } from '../link/source.js';
 import type { WebLink } from '../link/web-link.js';
 import { scalarText } from '../template/expand.js';
@@ -30,14 +31,28 @@ function bundleOfLink(
   return plan.link.bundle;
 }
 
-/** An unrouted link that lands on one of our routes takes that route's decision. */
+/** Whether following the link takes more than its own decision: it may land on another's route, or name a parent. */
+function needsRoute({ router }: Core, { handlers }: RuntimeType, plan: LinkPlan): boolean {
+  const { entry, external, link, operation, placeholders, rel } = plan;
+  if (!entry) return !external || (router.base.origin !== '' && link.template.startsWith(router.base.origin));
+  if (operation === 'create' && placeholders.some(namesParent)) return true;
+  // Of the links on one path, the first has GET. Another is served there only by a resource of its own.
+  if (entry.route.methods[0] === 'GET' || BUILT_IN_RELS.includes(foldRel(rel))) return false;
+  return !handlers.source(`controller.${rel}`);
+}
+
+/** A link that lands on one of our routes takes that route's decision. */
 function mayReach(
   { core, gate, call }: Viewer,
   type: RuntimeType,
   entity: object | undefined,
+  { external }: LinkPlan,
   href: string,
 ): Awaitable<boolean> {
-  const match = core.router.match(href.slice(call.prefix.length).replace(/\{[?&#].*/, ''), { origin: '', path: '' });
+  const bare = href.replace(/\{[?&#].*/, '');
+  const match = external
+    ? core.router.match(bare)
+    : core.router.match(bare.slice(call.prefix.length), { origin: '', path: '' });
   const plan = match && !/\{[^?&#]/.test(href) ? core.plans.get(match.route) : undefined;
   if (!match || !plan) return true;
   const target = core.type(plan.definition.id);
@@ -59,7 +74,38 @@ function maySeeValues({ gate }: Viewer, type: RuntimeType, entity: object, { rev
   return after(all(answers), (settled) => settled.every(Boolean));
 }
 
+/** The call's `params` may name another entity than the one at hand, and then the decision is about that one. */
 function mayFollow(
+  viewer: Viewer,
+  type: RuntimeType,
+  entity: object | undefined,
+  plan: LinkPlan,
+  link: WebLink,
+): Awaitable<boolean> {
+  const { params } = viewer.call;
+  const name = params && plan.placeholders.find(isOwnId)?.name;
+  const given = name === undefined ? undefined : own(params, name);
+  return given === undefined
+    ? decide(viewer, type, entity, plan, link)
+    : decideFor(given, viewer, type, entity, plan, link);
+}
+
+const isOwnId = ({ role }: Placeholder) => role === 'id';
+
+function decideFor(
+  given: unknown,
+  ...[viewer, type, entity, plan, link]: Parameters<typeof decide>
+): Awaitable<boolean> {
+  const { core, gate } = viewer;
+  const [id, ownId] = [given, entity].map((it) => scalarText(idOf(it, type.definition, core)));
+  if (id === ownId) return decide(viewer, type, entity, plan, link);
+  if (core.typeOfEntity(given) === type) return decide(viewer, type, given as object, plan, link);
+  // A bare id needs storage to be judged.
+  if (!type.storage) return false;
+  return gate.loader.load(type, id).then((named) => named !== undefined && decide(viewer, type, named, plan, link));
+}
+
+function decide(
   viewer: Viewer,
   type: RuntimeType,
   entity: object | undefined,
@@ -75,9 +121,7 @@ function mayFollow(
   const ofType = plan.needs.length === 0 && plan.entry !== undefined;
   const bundle = ofType || operation === 'create' ? bundleOfLink(type, plan, entity, call) : undefined;
   const allowed = gate.may(type, operation, ofType ? undefined : entity, bundle);
-  const reaches = plan.entry
-    ? operation === 'create' && plan.placeholders.some(namesParent)
-    : !plan.external && !plan.link.operation;
+  const reaches = needsRoute(viewer.core, type, plan);
   return reaches || plan.reveals.length > 0
     ? furtherChecks(allowed, reaches, viewer, type, entity, plan, link)
     : allowed;
@@ -94,7 +138,7 @@ function furtherChecks(
   { href }: WebLink,
 ): Awaitable<boolean> {
   const shown = after(allowed, (yes) => yes && (!entity || maySeeValues(viewer, type, entity, plan)));
-  return after(shown, (yes) => yes && (!reaches || mayReach(viewer, type, entity, href)));
+  return after(shown, (yes) => yes && (!reaches || mayReach(viewer, type, entity, plan, href)));
 }
 
 /** The URL of one of a type's links, if it has one and the viewer may follow it. */
@@ -105,7 +149,7 @@ export function allowedHref(
   rel: string,
 ): Awaitable<string | undefined> {
   const slot = type.links.find(rel);
-  const plan = slot && type.links.choose(slot, entity, viewer.call.variant);
+  const plan = slot && type.links.choose(slot, entity, viewer.call.variant, viewer.call.params);
   const href = plan && viewer.core.linker.href(plan, entity, viewer.call);
   if (!plan || typeof href !== 'string') return undefined;
   return after(mayFollow(viewer, type, entity, plan, { rel, href }), (yes) => (yes ? href : undefined));

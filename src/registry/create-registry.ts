@@ -1,7 +1,7 @@
 import { type Problem, RelwayError, show } from '../base/error.js';
 import type { Declarations } from '../entity/declarations.js';
 import type { LinksOptions } from '../link/call.js';
-import { withSuffix } from '../link/suffix.js';
+import { checkSuffix, withSuffix } from '../link/suffix.js';
 import { CORE, Core } from './core.js';
 import { fullKit } from './full-kit.js';
 import { bareDeclarations, openManifest } from './manifest.js';
@@ -47,7 +47,11 @@ export function createRegistry(options: RegistryOptions = {}): Registry {
       const { links } = own ?? core.type(subject);
       const entity = own ? (subject as object) : undefined;
       if (options == null) return linker.url(links, entity, rel, core.plainCall);
-      return withSuffix(linker.url(links, options.entity ?? entity, rel, core.call(options)), options);
+      const call = core.call(options);
+      const href = linker.url(links, options.entity ?? entity, rel, call);
+      const whole = withSuffix(href, options);
+      if (options.query) checkSuffix(router, href.slice(call.prefix.length), whole.slice(call.prefix.length));
+      return whole;
     },
     links(subject: Subject, options?: LinksOptions) {
       const own = core.typeOfEntity(subject);

@@ -1,10 +1,8 @@
-import type { Token } from 'path-to-regexp';
+import { parse, type Token } from 'path-to-regexp';
 import { RelwayError, show } from '../base/error.js';
 import { own } from '../base/record.js';
 import { suggest } from '../base/suggest.js';
-import { parseParts } from '../template/parse.js';
 import type { Route } from './route.js';
-import { shapeOf, splitAtPathEnd } from './shape.js';
 
 const HEX = '[0-9a-fA-F]';
 // No groups, which Hono's and Fastify's parsers take for their own.
@@ -22,8 +20,8 @@ interface Dialect {
   text(text: string, place: Place): string;
   param(name: string, place: Place): string;
   wildcard(name: string, place: Place): string;
-  /** Whether a last segment may be optional. */
-  readonly optional: boolean;
+  /** Whether a last segment, as written, may be optional. */
+  mayBeOptional(segment: string): boolean;
 }
 
 // Both routers decode a path before they match it.
@@ -43,7 +41,8 @@ const DIALECTS: Record<string, Dialect> = {
       return `:${simple(name, place)}${source ? `(^${source}$)` : ''}`;
     },
     wildcard: (_, { last, refuse }) => (last ? '*' : refuse('a placeholder that spans segments before the end')),
-    optional: true,
+    // With a constraint, Fastify takes the question mark for text.
+    mayBeOptional: (segment) => !segment.includes('('),
   },
   hono: {
     text: (text, place) => decoded(text, /[*%{}:|]/, place),
@@ -55,13 +54,13 @@ const DIALECTS: Record<string, Dialect> = {
       place.alone && place.last
         ? `:${simple(name, place)}{.+}`
         : place.refuse('a placeholder that spans segments, unless it stands alone at the end'),
-    optional: true,
+    mayBeOptional: () => true,
   },
   openapi: {
     text: (text) => text,
     param: (name) => `{${name}}`,
     wildcard: (_, { refuse }) => refuse('a placeholder that spans segments'),
-    optional: false,
+    mayBeOptional: () => false,
   },
 };
 
@@ -91,9 +90,9 @@ export function routePattern(route: Route, router: 'express' | 'fastify' | 'hono
       if (token.type === 'text') return dialect.text(token.value, place);
       if (token.type !== 'group') return dialect[token.type](token.name, place);
       const [lead, value] = token.tokens;
-      const expressible =
-        dialect.optional && !next && lead?.type === 'text' && lead.value === '/' && value?.type === 'param';
-      return expressible ? `${write(token.tokens).join('')}?` : refuse('this optional placeholder');
+      const isLastSegment = !next && lead?.type === 'text' && lead.value === '/' && value?.type === 'param';
+      const segment = isLastSegment && write(token.tokens).join('');
+      return segment && dialect.mayBeOptional(segment) ? `${segment}?` : refuse('this optional placeholder');
     });
-  return write(shapeOf(splitAtPathEnd(parseParts(route.template))[0]).tokens).join('');
+  return write(parse(route.pattern).tokens).join('');
 }

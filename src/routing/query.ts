@@ -16,7 +16,7 @@ export interface QueryRule {
 
 const decode = (text = '') => decodeText(text) ?? text;
 
-export function queryRules(parts: readonly Part[]): QueryRule[] {
+export function queryRules(parts: readonly Part[], required: readonly string[]): QueryRule[] {
   const rules: QueryRule[] = [];
   let written = '';
   for (const [index, part] of parts.entries()) {
@@ -27,7 +27,14 @@ export function queryRules(parts: readonly Part[]): QueryRule[] {
     else {
       for (const { name, explode, maxLength } of part.variables) {
         if (maxLength) throw unroutable(`{${name}:${maxLength}} shortens its value, so a URL cannot give it back`);
-        rules.push({ key: decode(name), before: '', after: '', variable: name, explode, optional: true });
+        rules.push({
+          key: decode(name),
+          before: '',
+          after: '',
+          variable: name,
+          explode,
+          optional: !required.includes(name),
+        });
       }
     }
   }

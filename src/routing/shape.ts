@@ -35,17 +35,24 @@ export function splitAtPathEnd(parts: readonly Part[]): [path: Part[], rest: Par
   return [[...parts.slice(0, at), part.slice(0, cut)].filter(Boolean), [part.slice(cut), ...parts.slice(at + 1)]];
 }
 
-function tokenize({ operator }: Expression, { name, explode }: Variable, index: number): [Token[], Capture] {
+function tokenize(
+  { operator }: Expression,
+  { name, explode }: Variable,
+  index: number,
+  isRequired: boolean,
+): [Token[], Capture] {
   const { first, separator, named, reserved } = STYLES[operator];
   const spans = reserved || (explode && operator === '/');
   const label = named ? `${name}=` : '';
   const value: Token = { type: spans ? 'wildcard' : 'param', name };
   const capture = { name: intern(name), spans, separator: explode ? separator + label : undefined };
-  if (first) return [[{ type: 'group', tokens: [{ type: 'text', value: first + label }, value] }], capture];
+  const led: Token[] = [{ type: 'text', value: first + label }, value];
+  if (first) return [isRequired ? led : [{ type: 'group', tokens: led }], capture];
   return [index > 0 ? [{ type: 'text', value: separator }, value] : [value], capture];
 }
 
-export function shapeOf(path: readonly Part[]): Shape {
+/** The `required` placeholders are not optional in any expression. */
+export function shapeOf(path: readonly Part[], required: readonly string[]): Shape {
   const tokens: Token[] = [];
   const captures = new Map<string, Capture>();
   for (const part of path) {
@@ -57,7 +64,7 @@ export function shapeOf(path: readonly Part[]): Shape {
       const { name, maxLength } = variable;
       if (maxLength) throw unroutable(`{${name}:${maxLength}} shortens its value, so a URL cannot give it back`);
       if (captures.has(name)) throw unroutable(`{${name}} is in the path twice`);
-      const [added, capture] = tokenize(part, variable, index);
+      const [added, capture] = tokenize(part, variable, index, required.includes(name));
       if (added[0]?.type !== 'text' && added[0]?.type !== 'group' && tokens.at(-1)?.type !== 'text') {
         throw unroutable(`nothing stands between {${name}} and the placeholder before it`);
       }

@@ -42,8 +42,14 @@ export class RouteTable {
   /** `describe` says where another route was declared. */
   constructor(private readonly describe: (route: Route) => string) {}
 
-  add(base: Omit<Route, 'pattern' | 'methods'>, path: readonly Part[], rest: readonly Part[]): RouteEntry {
-    const { tokens, captures } = shapeOf(path);
+  /** `required` names the placeholders that no URL of the route leaves out. */
+  add(
+    base: Omit<Route, 'pattern' | 'methods'>,
+    path: readonly Part[],
+    rest: readonly Part[],
+    required: readonly string[],
+  ): RouteEntry {
+    const { tokens, captures } = shapeOf(path, required);
     const forms = combinations(tokens).map((form) => ({
       segments: segmentsOf(form, base.constraints),
       captures: form.filter(isNamed).map((token) => captures.get((token as { name: string }).name) as Capture),
@@ -61,7 +67,7 @@ export class RouteTable {
       constraints,
     };
     Object.assign(route, variant !== undefined && { variant }, bundle !== undefined && { bundle });
-    const entry = { route, query: snug(queryRules(rest)), segments: snug(forms[0]?.segments ?? []) };
+    const entry = { route, query: snug(queryRules(rest, required)), segments: snug(forms[0]?.segments ?? []) };
 
     const namesake = this.byName.get(name);
     if (namesake) throw this.conflict(`its route name ${name} is also that of`, namesake, 'Rename one of the rels.');

@@ -248,3 +248,44 @@ test('a controller does not run where its entity cannot be loaded to be judged',
     [expect.stringContaining('no handler "storage"')],
   ]);
 });
+
+describe('a link to an entity that may not be viewed is not offered', () => {
+  const links = {
+    canonical: '/p/{p}',
+    'edit-form': '/p/{p}/edit',
+    related: '/p/{p}/edit',
+    up: { template: '/p/{p}', params: { p: 'parent' } },
+    prev: { template: '/p/{parent}#top', operation: 'view' },
+    first: 'https://e.test/p/{parent}',
+  };
+  const open = () =>
+    openApi(
+      {
+        p: {
+          links,
+          fields: { parent: { type: 'reference', target: 'p' } },
+          handlers: { access: ({ operation, entity }) => operation === 'view' && entity?.id !== 'closed' },
+        },
+      },
+      { p: [{ id: 'closed' }, { id: 'a', parent: 'closed' }, { id: 'b', parent: 'a' }] },
+      { baseUrl: 'https://e.test' },
+    );
+
+  test("where it lands on another link's route", async () => {
+    const { call } = await open();
+    expect(Object.keys((await call('/p/a')).body._links)).toEqual(['self', 'canonical']);
+    expect(Object.keys((await call('/p/b')).body._links)).toEqual(['self', 'canonical', 'up', 'prev', 'first']);
+  });
+
+  test("where the call's params name it", async () => {
+    const { registry } = await open();
+    const selfOf = async (p, entity) =>
+      hrefs(await registry.allowedLinks('p', undefined, { params: { p }, entity })).self;
+    expect([
+      await selfOf('a'),
+      await selfOf('closed'),
+      await selfOf('closed', { id: 'a' }),
+      await selfOf('gone'),
+    ]).toEqual(['/p/a', undefined, undefined, undefined]);
+  });
+});

@@ -121,3 +121,33 @@ test('stored bundles are asked one by one, and must exist', async () => {
   for (const type of ['a', 'b', 'gone']) statuses.push((await call('POST /n', { body: { type } })).status);
   expect(statuses).toEqual([201, 403, 422]);
 });
+
+test.each(['/p{/p}', '/p{?id}'])('the id in %s is not optional, so the collection keeps its URL', async (canonical) => {
+  const { call, registry } = await openApi({ p: { links: { canonical, collection: '/p' } } }, { p: [{ id: 'a' }] });
+  const [item] = (await call('/p')).body._embedded.item;
+  expect([registry.match('/p').route.rel, (await call(item._links.self.href)).body.id]).toEqual(['collection', 'a']);
+});
+
+test("a query cannot make one link's URL that of another", async () => {
+  const { registry } = await openApi(
+    { p: { links: { canonical: '/p/{p}', 'edit-form': '/p/{p}?op=edit' } } },
+    {},
+    { baseUrl: '/shop' },
+  );
+  const url = (query) => registry.url('p', 'canonical', { entity: { id: 'a' }, query });
+  expect([url({ op: 'print' }), errorOf(() => url({ op: 'edit' })).code, errorOf(() => url('a=1')).code]).toEqual([
+    '/shop/p/a?op=print',
+    'NO_ROUND_TRIP',
+    'INVALID_OPTION',
+  ]);
+});
+
+test('a bundle in a path counts, whether the call gives it or the path names its key', async () => {
+  const links = { 'add-form': ['/n/add/{kind}', { template: '/forum/add', bundle: 'forum' }] };
+  const access = ({ bundle }) => bundle !== 'page';
+  const { call, registry } = await openApi({
+    n: { keys: { bundle: 'kind' }, bundles: ['forum', 'page', 'post'], links, handlers: { access } },
+  });
+  expect(registry.url('n', 'add-form', { params: { kind: 'forum' } })).toBe('/forum/add');
+  expect([(await call('/n/add/page')).status, (await call('/n/add/post')).status]).toEqual([403, 200]);
+});

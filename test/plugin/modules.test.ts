@@ -5,7 +5,7 @@ import { Comment, Node, Term } from '../../examples/modules/entities.js';
 import { book, fieldUi, forum, group, translation } from '../../examples/modules/modules.js';
 import { check } from '../support/arbitraries.js';
 import { problemsOf } from '../support/errors.js';
-import { hrefs } from '../support/registry.js';
+import { hrefs, registryOf } from '../support/registry.js';
 
 const entityTypes = [Node, Term, Comment];
 const install = (...modules) => createRegistry({ entityTypes, modules });
@@ -120,5 +120,23 @@ test('faults of modules are listed together, each with its module', () => {
     expect.stringMatching(/^ALTER_FAILED.*module "d"/),
     expect.stringMatching(/"f" cannot register "next"/),
     expect.stringMatching(/^INVALID_TEMPLATE.*"node".*"bad".*module "e"/),
+  ]);
+});
+
+test('one alter hook can change a link and give it several overrides', () => {
+  const alter = {
+    entityTypes({ t }) {
+      t.links.canonical = '/tag/{t}';
+      for (const bundle of ['forum', 'blog']) t.links.canonical = { template: `/${bundle}/{t}`, bundle };
+    },
+  };
+  const { url } = registryOf(
+    { t: { keys: { bundle: 'kind' }, links: { canonical: '/t/{t}' } } },
+    { modules: [defineModule({ id: 'm', alter })] },
+  );
+  expect(['forum', 'blog', 'other'].map((kind) => url('t', 'canonical', { entity: { id: 1, kind } }))).toEqual([
+    '/forum/1',
+    '/blog/1',
+    '/tag/1',
   ]);
 });

@@ -169,3 +169,13 @@ describe('for any mix of templates', () => {
     expect(matched).toBeGreaterThan(300);
   });
 });
+
+test('an optional integer is refused for Fastify, where its pattern would match nothing', () => {
+  const [route] = registryOf({ a: { links: { canonical: '/a/{a}{/b}' } }, b: { idType: 'integer' } })
+    .routes()
+    .filter(({ entityType }) => entityType === 'a');
+  expect([routePattern(route, 'hono'), errorOf(() => routePattern(route, 'fastify')).code]).toEqual([
+    '/a/:a/:b{-?[0-9]+}?',
+    'UNSUPPORTED_PATTERN',
+  ]);
+});

@@ -1,7 +1,8 @@
 // A route's template as OpenAPI paths and parameters.
+import { parse } from 'path-to-regexp';
 import type { Bag } from '../../base/record.js';
 import type { Placeholder } from '../../link/plan.js';
-import { combinations, shapeOf } from '../../routing/shape.js';
+import { combinations } from '../../routing/shape.js';
 import type { Endpoint } from '../endpoint.js';
 import { itemSchema } from './schemas.js';
 
@@ -19,9 +20,8 @@ function valueSchema({ type }: Endpoint, { role, key, idType }: Placeholder): Ba
 
 /** A path parameter cannot be optional, so each choice of optional parts is a path. Nor can one hold a slash. */
 export function pathForms(endpoint: Endpoint): PathForm[] {
-  const { path, placeholders } = endpoint.plan;
-  const inPath = placeholders.filter((it) => it.inPath);
-  const forms = combinations(shapeOf(path).tokens);
+  const inPath = endpoint.plan.placeholders.filter((it) => it.inPath);
+  const forms = combinations(parse(endpoint.route.pattern).tokens);
   if (forms.flat().some(({ type }) => type === 'wildcard')) return [];
   return forms.map((tokens) => {
     const isTaken = ({ name }: Placeholder) => tokens.some((token) => 'name' in token && token.name === name);
@@ -48,8 +48,6 @@ export function queryParameters(endpoint: Endpoint): Bag[] {
     if (before || after)
       return { ...parameter, description: `Of the form ${before}{${variable}}${after}.`, schema: { type: 'string' } };
     const schema = valueSchema(endpoint, placeholder);
-    // A link never loses the id of its entity.
-    const required = !optional || placeholder.role === 'id';
-    return { ...parameter, required, schema: explode ? { type: 'array', items: schema } : schema };
+    return { ...parameter, schema: explode ? { type: 'array', items: schema } : schema };
   });
 }
