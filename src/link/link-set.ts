@@ -8,6 +8,7 @@ import { foldRel } from '../entity/operation.js';
 import type { RouteTable } from '../routing/table.js';
 import { scalarText } from '../template/expand.js';
 import { attributesOf, type LinkPlan, type Placeholder, planLink } from './plan.js';
+import type { QuickPlan } from './quick.js';
 import type { Relation, Relations } from './relations.js';
 import { type Catalog, idOf } from './source.js';
 import type { WebLink } from './web-link.js';
@@ -114,6 +115,12 @@ export class LinkSet {
     return this.byRel[rel] ?? this.byRel[foldRel(String(rel))];
   }
 
+  /** The fast path of a rel as it was declared, unless an override may apply. */
+  quickPlan(rel: string): QuickPlan | undefined {
+    const slot = this.byRel[rel];
+    return slot === undefined || slot.overrides !== undefined ? undefined : slot.plain?.quick;
+  }
+
   *plans(): Generator<LinkPlan> {
     for (const { plain, overrides = [] } of this.slots) yield* plain ? [plain, ...overrides] : overrides;
   }
@@ -121,9 +128,9 @@ export class LinkSet {
   bundleOf(entity: object | undefined): string | undefined {
     if (entity === undefined || this.bundleKey === undefined) return undefined;
     const value = read(entity, this.bundleKey);
-    if (typeof value === 'string') return value;
+    if (typeof value === 'string' || value == null) return value ?? undefined;
     const { bundleEntityType = '' } = this.definition;
-    return value == null ? undefined : String(idOf(value, this.catalog.definition(bundleEntityType), this.catalog));
+    return String(idOf(value, this.catalog.definition(bundleEntityType), this.catalog));
   }
 
   /** The link that applies. A variant's goes before a bundle's. */

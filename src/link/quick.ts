@@ -39,11 +39,14 @@ function checkedSegment(step: Step, value: unknown): string | undefined {
   return fitsIdType(text, step.idType) ? text : undefined;
 }
 
+function otherSegment(step: Step, entity: object, value: unknown, catalog: Catalog): string | undefined {
+  return checkedSegment(step, typeof value === 'string' ? value : valueFrom(step.placeholder, entity, catalog));
+}
+
+/** Kept short, so that the engine inlines it. */
 function segmentFor(step: Step, entity: object, catalog: Catalog): string | undefined {
   const value = step.key === undefined ? undefined : (entity as Bag)[step.key];
-  const isFree = typeof value === 'number' && step.takesAnyInteger && Number.isSafeInteger(value);
-  if (isFree) return `${value}`;
-  return checkedSegment(step, typeof value === 'string' ? value : valueFrom(step.placeholder, entity, catalog));
+  return step.takesAnyInteger && Number.isSafeInteger(value) ? `${value}` : otherSegment(step, entity, value, catalog);
 }
 
 /** Gives `undefined` where the general way must decide. */

@@ -32,7 +32,7 @@ function bundleOfLink(
 }
 
 /** Whether following the link takes more than its own decision: it may land on another's route, or name a parent. */
-function needsRoute({ router }: Core, { handlers }: RuntimeType, plan: LinkPlan): boolean {
+export function needsRoute({ router }: Core, { handlers }: RuntimeType, plan: LinkPlan): boolean {
   const { entry, external, link, operation, placeholders, rel } = plan;
   if (!entry) return !external || (router.base.origin !== '' && link.template.startsWith(router.base.origin));
   if (operation === 'create' && placeholders.some(namesParent)) return true;

@@ -1,6 +1,7 @@
 import { type Problem, RelwayError, show } from '../base/error.js';
 import type { Declarations } from '../entity/declarations.js';
 import type { LinksOptions } from '../link/call.js';
+import { quickPath } from '../link/quick.js';
 import { checkSuffix, withSuffix } from '../link/suffix.js';
 import { CORE, Core } from './core.js';
 import { fullKit } from './full-kit.js';
@@ -22,6 +23,21 @@ function fromDecorators(options: RegistryOptions, problems: Problem[]): Declarat
   return bareDeclarations([], {});
 }
 
+/** Apart from `url`, so that the engine can inline all of the commonest call. */
+function urlOf(core: Core, subject: Subject, rel: string, options: UrlOptions | undefined): string {
+  const own = core.typeOfEntity(subject);
+  const call = core.call(options);
+  const href = core.linker.url(
+    (own ?? core.type(subject)).links,
+    options?.entity ?? (own && (subject as object)),
+    rel,
+    call,
+  );
+  const whole = options ? withSuffix(href, options) : href;
+  if (options?.query) checkSuffix(core.router, href.slice(call.prefix.length), whole.slice(call.prefix.length));
+  return whole;
+}
+
 /** Builds the definitions and the route table. All faults in the declarations are thrown together, as `INVALID_DEFINITIONS`. */
 export function createRegistry(options: RegistryOptions = {}): Registry {
   refuseUnknownOptions('createRegistry', options, REGISTRY_OPTIONS);
@@ -32,6 +48,7 @@ export function createRegistry(options: RegistryOptions = {}): Registry {
       ? openManifest(options, (settings, declarations) => new Core(settings, declarations, problems, registry))
       : new Core(options, fromDecorators(options, problems), problems, registry);
   const { linker, router } = core;
+  const { prefix } = core.plainCall;
   const kit = 'manifest' in options ? undefined : fullKit();
   const definitions = Object.freeze([...core.types.values()].map(({ definition }) => definition));
 
@@ -43,15 +60,11 @@ export function createRegistry(options: RegistryOptions = {}): Registry {
     handler: (subject: Subject, name: string) => core.type(subject).handlers.require(name),
     storage: (subject: Subject) => core.type(subject).requireStorage(),
     url(subject: Subject, rel = 'canonical', options?: UrlOptions) {
-      const own = core.typeOfEntity(subject);
-      const { links } = own ?? core.type(subject);
-      const entity = own ? (subject as object) : undefined;
-      if (options == null) return linker.url(links, entity, rel, core.plainCall);
-      const call = core.call(options);
-      const href = linker.url(links, options.entity ?? entity, rel, call);
-      const whole = withSuffix(href, options);
-      if (options.query) checkSuffix(router, href.slice(call.prefix.length), whole.slice(call.prefix.length));
-      return whole;
+      const own = options === undefined ? core.typeOfEntity(subject) : undefined;
+      const quick = own?.links.quickPlan(rel);
+      const path = quick && quickPath(quick, subject as object, core);
+      if (path === undefined) return urlOf(core, subject, rel, options);
+      return prefix.length === 0 ? path : prefix + path;
     },
     links(subject: Subject, options?: LinksOptions) {
       const own = core.typeOfEntity(subject);

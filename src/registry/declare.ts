@@ -1,4 +1,5 @@
 // The three ways to declare something. They are defined here, not re-exported, so that a bundler keeps the kit with them.
+
 import type { Bag } from '../base/record.js';
 import type { EntityTypeOptions } from '../entity/definition.js';
 import { ENTITY_TYPE } from '../entity/entity-type.js';
@@ -11,6 +12,7 @@ import type { PluginType } from '../plugin/plugin-type.js';
 import { allowedLinks } from './allowed-links.js';
 import { provideKit } from './full-kit.js';
 import { Gate } from './gate.js';
+import { quickAllowedLinks } from './quick-access.js';
 import { resolveRoute } from './resolve.js';
 
 /** Declares a class as an entity type. List it in `entityTypes`. */
@@ -30,6 +32,7 @@ provideKit({
   read: readDeclarations,
   typeIdOf: (source) => declaredId(source, ENTITY_TYPE.id),
   allowedLinks: (core, type, entity, account, call) =>
+    quickAllowedLinks(core, type, entity, account, call) ??
     allowedLinks({ core, gate: new Gate(account), call }, type, entity),
   gate: (account) => new Gate(account),
   async resolve(core, match) {

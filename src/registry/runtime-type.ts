@@ -5,6 +5,7 @@ import type { EntityStorage } from '../entity/storage.js';
 import type { StoredField } from '../entity/stored-field.js';
 import type { LinkSet } from '../link/link-set.js';
 import type { BuiltPlugin } from '../plugin/draft.js';
+import type { Survey } from './quick-access.js';
 
 export interface TypeEnvironment {
   readonly accessHooks: readonly Voter[];
@@ -16,6 +17,8 @@ export interface TypeEnvironment {
 export class RuntimeType {
   readonly id: string;
   readonly definition: EntityTypeDefinition;
+  /** Planned on first use. Null if `allowedLinks` has no fast path for this type. */
+  survey: Survey | null | undefined;
   private knownFields: Map<string, StoredField> | undefined;
   private knownExposed: StoredField[] | undefined;
   private knownStorage: EntityStorage<object> | undefined;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { match as referenceMatch } from 'path-to-regexp';
-import { RelwayError, routePattern } from 'relway';
+import { createRegistry, EntityType, RelwayError, routePattern } from 'relway';
 import { describe, expect, test } from 'vitest';
 import { anyText, check } from '../support/arbitraries.js';
 import { errorOf } from '../support/errors.js';
@@ -107,6 +107,14 @@ describe('for any mix of templates', () => {
     check(
       fc.property(registries, values, values, (registry, own, params) => {
         const [general, entity] = [slowTwin(registry), { ...own, id: own.t }];
+        const Entity = class {};
+        EntityType({ ...registry.definition('t'), canonical: false })(Entity);
+        const { url } = createRegistry({ entityTypes: [Entity], baseUrl: '/base' });
+        for (const { rel } of registry.routes()) {
+          expect(attempt(() => url(Object.assign(new Entity(), entity), rel))).toBe(
+            attempt(() => general.url('t', rel, { entity, baseUrl: '/base' })),
+          );
+        }
         for (const options of [{ entity }, { params }, { entity, params: { v1: params.v1 } }]) {
           expect(registry.links('t', options)).toStrictEqual(general.links('t', options));
           for (const { rel } of registry.routes()) {
