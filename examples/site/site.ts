@@ -1,5 +1,5 @@
 import { createRegistry, defineModule, type Registry } from 'relway';
-import { createHandler, type RequestHandler } from 'relway/http';
+import { createHandler, type HttpHandler } from 'relway/http';
 import { type Account, adminAccess } from './access.js';
 import { Comment, Node, Term, User } from './entities.js';
 import { demoAccount } from './sign-in.js';
@@ -17,7 +17,7 @@ export function siteRegistry(storage: object, baseUrl: string): Registry {
   });
 }
 
-export function siteHandler(registry: Registry): RequestHandler {
+export function siteHandler(registry: Registry): HttpHandler {
   return createHandler(registry, {
     index: true,
     account: (request) => demoAccount(registry, request),

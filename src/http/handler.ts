@@ -7,7 +7,7 @@ import type { HandlerOptions } from './options.js';
 import { SERVICE, Service } from './service.js';
 
 /** Serves a registry's routes. Both members need no `this`. */
-export interface RequestHandler {
+export interface HttpHandler {
   /** For Hono, Workers, Bun and Deno. It answers 404 to what it does not serve. `context` reaches `account`. */
   fetch(request: Request, context?: unknown): Promise<Response>;
   /** For node:http, Express and NestJS. What it does not serve goes to `next`, or gets 404 without one. */
@@ -15,7 +15,7 @@ export interface RequestHandler {
 }
 
 /** Creates the REST API, and on request the pages, at the paths of the link templates. */
-export function createHandler(registry: Registry, options: HandlerOptions = {}): RequestHandler {
+export function createHandler(registry: Registry, options: HandlerOptions = {}): HttpHandler {
   const service = new Service(registry, coreOf(registry, 'createHandler'), options);
   return Object.defineProperty({ fetch: fetchAdapter(service), node: nodeAdapter(service) }, SERVICE, {
     value: service,

@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { RelwayError } from '../../base/error.js';
 import { stripPrefix } from '../../routing/base-url.js';
-import type { RequestHandler } from '../handler.js';
+import type { HttpHandler } from '../handler.js';
 import { servedRoots } from '../locate.js';
 import { dispatcher } from '../pipeline.js';
 import { CUMULATIVE, type Outgoing } from '../protocol/message.js';
@@ -34,10 +34,7 @@ function urlsOf(service: Service, mount: string, roots: readonly string[]): Set<
 }
 
 /** A Fastify plugin: `app.register(relwayFastify, { handler })`. It honours `prefix`, and the app's hooks run first. */
-export async function relwayFastify(
-  app: FastifyInstance,
-  options: { readonly handler: RequestHandler },
-): Promise<void> {
+export async function relwayFastify(app: FastifyInstance, options: { readonly handler: HttpHandler }): Promise<void> {
   const service = (options.handler as { [SERVICE]?: Service } | undefined)?.[SERVICE];
   if (!service) throw new RelwayError('INVALID_OPTION', 'relwayFastify needs { handler: createHandler(registry) }.');
   const dispatch = dispatcher(service);
