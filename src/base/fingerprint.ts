@@ -1,6 +1,7 @@
 const DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-';
 
-function spell(lane: number): string {
+/** 32 bits as six URL-safe characters. */
+export function spell(lane: number): string {
   let bits = Math.imul(lane ^ (lane >>> 16), 0x7feb352d);
   bits ^= bits >>> 15;
   const digit = (shift: number) => DIGITS.charCodeAt((bits >>> shift) & 63);

@@ -47,6 +47,9 @@ export interface LinkPlan {
   quick: QuickPlan | undefined;
 }
 
+/** Shared, as most routes have no constraint. */
+const UNCONSTRAINED = {};
+
 function placeholdersOf(path: Part[], rest: Part[], source: (name: string) => Source): Placeholder[] {
   const inPath = variableNames(path);
   const expressions = [...path, ...rest].filter((part) => typeof part !== 'string');
@@ -108,7 +111,10 @@ export function planLink(
     rel,
     template,
     operation,
-    constraints: Object.fromEntries(constrained.map(({ name, idType }) => [name, idType as 'integer' | 'uuid'])),
+    constraints:
+      constrained.length === 0
+        ? UNCONSTRAINED
+        : Object.fromEntries(constrained.map(({ name, idType }) => [name, idType as 'integer' | 'uuid'])),
     variant,
     bundle,
   };

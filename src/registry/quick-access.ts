@@ -6,8 +6,8 @@ import { isTypeOperation, type Operation } from '../entity/operation.js';
 import type { Call } from '../link/call.js';
 import type { LinkPlan } from '../link/plan.js';
 import type { WebLink } from '../link/web-link.js';
-import { needsRoute } from './allowed-links.js';
 import type { Core } from './core.js';
+import { needsRoute } from './may-follow.js';
 import type { RuntimeType } from './runtime-type.js';
 
 interface Topic {

@@ -227,3 +227,15 @@ test.each([
   ]);
   expect((await call('/n/x/v/1')).body.a).toBe('old');
 });
+
+test('a change anywhere in a long text changes the tag', async () => {
+  const { call, registry } = await openApi({ n: { fields: { body: { type: 'text' } } } });
+  const text = 'aé日'.repeat(12_000);
+  const places = [0, 1, 2, 3, ...Array.from({ length: 40 }, (_, at) => 8170 + at), 20_000, text.length - 1];
+  const tags = new Set();
+  for (const at of places) {
+    await registry.storage('n').save({ id: 'x', body: `${text.slice(0, at)}b${text.slice(at + 1)}` });
+    tags.add((await call('/entity/n/x')).headers.etag.slice(0, 13));
+  }
+  expect(tags.size).toBe(places.length);
+});

@@ -1,7 +1,7 @@
 // The actions of HAL-FORMS. Each is there only if the user may take it, and keeps its name whatever the others are.
 
 import type { StoredField } from '../../entity/stored-field.js';
-import type { Viewer } from '../../registry/allowed-links.js';
+import type { Viewer } from '../../registry/may-follow.js';
 import { fieldValue } from '../../registry/plain-value.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
 import { scalarText } from '../../template/expand.js';

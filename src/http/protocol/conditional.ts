@@ -1,11 +1,11 @@
 // An entity tag is "<state>-<representation>". A cache needs the whole of it, since links differ by user and format.
 // A write compares the first part alone, so a tag from any format, with or without embeds, guards the same state.
-import { fingerprint } from '../../base/fingerprint.js';
+import { checksum } from './checksum.js';
 import type { HandlerRequest, Outgoing } from './message.js';
 import { Problem } from './problem.js';
 
 export function entityTag(stateJson: string, rest: string): string {
-  return `"${fingerprint(stateJson)}-${fingerprint(rest)}"`;
+  return `"${checksum(stateJson)}-${checksum(rest)}"`;
 }
 
 export function sendsOurTag({ headers }: HandlerRequest): boolean {
@@ -34,7 +34,7 @@ export function unlessCached({ headers }: HandlerRequest, response: Outgoing): O
 
 /** Throws 412 unless the request's conditions hold for an entity in this state. */
 export function checkPreconditions({ headers }: HandlerRequest, stateJson: string): void {
-  const start = `"${fingerprint(stateJson)}-`;
+  const start = `"${checksum(stateJson)}-`;
   const [required, refused] = [headers.get('if-match'), headers.get('if-none-match')];
   if (required !== null && !lists(required, start, false)) throw changed();
   if (refused !== null && lists(refused, start, true)) {

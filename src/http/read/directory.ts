@@ -2,8 +2,9 @@
 import type { Operation } from '../../entity/operation.js';
 import { type Relation, within } from '../../link/relations.js';
 import type { WebLink } from '../../link/web-link.js';
-import { allowedLinks, type Viewer } from '../../registry/allowed-links.js';
+import { allowedLinks } from '../../registry/allowed-links.js';
 import type { Core } from '../../registry/core.js';
+import type { Viewer } from '../../registry/may-follow.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
 import { locate, splitUrl } from '../../routing/base-url.js';
 

@@ -1,5 +1,5 @@
 import type { StoredField } from '../../entity/stored-field.js';
-import type { Viewer } from '../../registry/allowed-links.js';
+import type { Viewer } from '../../registry/may-follow.js';
 import type { RuntimeType } from '../../registry/runtime-type.js';
 
 /** What one user may do with one field. */
