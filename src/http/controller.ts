@@ -1,6 +1,6 @@
 import type { Awaitable } from '../base/awaitable.js';
 import { codeOf, RelwayError } from '../base/error.js';
-import { isPlainObject } from '../base/record.js';
+import { type Bag, isPlainObject } from '../base/record.js';
 import type { HalLinks } from '../format/hal.js';
 import { isMarkup } from '../html/markup.js';
 import type { Ui } from '../html/ui.js';
@@ -13,7 +13,7 @@ import { address, type Exchange } from './exchange.js';
 import { FORM, mediaTypeOf, readForm, readJson } from './protocol/body.js';
 import { checkPreconditions, sendsOurTag, unlessCached } from './protocol/conditional.js';
 import type { HandlerRequest, Outgoing } from './protocol/message.js';
-import { HTML } from './protocol/negotiate.js';
+import { HTML, JSON_TYPE } from './protocol/negotiate.js';
 import { Problem } from './protocol/problem.js';
 import { guardedState, typeOfValue, visibleData } from './read/state.js';
 
@@ -143,7 +143,7 @@ export async function runController(exchange: Exchange, name: string): Promise<O
   return represent(exchange, {
     links: [{ rel: 'self', href: address(exchange) }],
     written: _links,
-    state: data,
+    state: format === JSON_TYPE ? (state as Bag) : data,
     guarded,
   });
 }

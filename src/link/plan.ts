@@ -50,12 +50,12 @@ export interface LinkPlan {
 /** Shared, as most routes have no constraint. */
 const UNCONSTRAINED = {};
 
-function placeholdersOf(path: Part[], rest: Part[], source: (name: string) => Source): Placeholder[] {
+function placeholdersOf(path: Part[], rest: Part[], source: (name: string, inPath: boolean) => Source): Placeholder[] {
   const inPath = variableNames(path);
   const expressions = [...path, ...rest].filter((part) => typeof part !== 'string');
   return variableNames(expressions).map((name) => {
     const uses = expressions.filter(({ variables }) => variables.some((variable) => variable.name === name));
-    const { role, key, target, idType, constant, get } = source(name);
+    const { role, key, target, idType, constant, get } = source(name, inPath.includes(name));
     return {
       name,
       role,
@@ -101,8 +101,12 @@ export function planLink(
   const { template, variant, bundle } = link;
   const [path, rest] = splitAtPathEnd(parseParts(template));
   const operation = link.operation ?? operationOf(rel);
-  const placeholders = placeholdersOf(path, rest, (name) =>
-    sourceOf(name, definition, link, catalog, isTypeOperation(operation)),
+  const placeholders = placeholdersOf(path, rest, (name, inPath) =>
+    sourceOf(name, definition, link, catalog, {
+      isOfType: isTypeOperation(operation),
+      isOfRevision: /^rev(?:ision|ert)/i.test(rel),
+      inPath,
+    }),
   );
   const constrained = placeholders.filter(({ inPath, idType, explode }) => inPath && idType && !explode);
   const route = {

@@ -52,12 +52,19 @@ function pathReader(path: string): (entity: object) => unknown {
   return (entity) => keys.reduce<unknown>((value, key) => (isObject(value) ? read(value, key) : undefined), entity);
 }
 
+/** What a link is about, and where one of its placeholders stands. */
+interface Usage {
+  readonly isOfType: boolean;
+  readonly isOfRevision: boolean;
+  readonly inPath: boolean;
+}
+
 export function sourceOf(
   name: string,
   definition: EntityTypeDefinition,
   link: LinkDefinition,
   catalog: Catalog,
-  isOfType: boolean,
+  { isOfType, isOfRevision, inPath }: Usage,
 ): Source {
   const { id, keys, bundleEntityType, fields } = definition;
   const given = own(link.params, name);
@@ -72,7 +79,7 @@ export function sourceOf(
 
   if (isOwnId) return { ...source, role: 'id', key: keys.id };
   const isRevision =
-    given === undefined ? name === `${id}_revision` || name === keys.revision : given === keys.revision;
+    (given === undefined && name === `${id}_revision`) || (isOfRevision && (given ?? name) === keys.revision);
   if (isRevision && keys.revision) return { name, role: 'revision', key: keys.revision };
   if (given === null) return { ...source, role: 'caller' };
   if (typeof given === 'function') return { ...source, role: 'custom', get: given };
@@ -92,9 +99,9 @@ export function sourceOf(
     };
   }
   if (name === 'entity_type' || name === 'entityType') return { name, role: 'constant', constant: id };
-  if (name === keys.bundle)
-    return { ...source, role: 'bundle', key: name, target: named ?? catalog.definition(field?.target ?? '') };
-  if (name === 'bundle' || name === 'entity_subtype' || name === bundleEntityType) {
+  // A reference is a parent, and a hidden field a secret, so each keeps the checks of a field.
+  const isBundleKey = isOfType && inPath && name === keys.bundle && !field?.target && !field?.hidden;
+  if (isBundleKey || name === 'bundle' || name === 'entity_subtype' || name === bundleEntityType) {
     if (keys.bundle) return { ...source, role: 'bundle', key: keys.bundle };
     // A type without bundles is its own one bundle, as in Drupal.
     if (!field && name !== bundleEntityType) return { name, role: 'property', key: name, constant: id };

@@ -26,15 +26,14 @@ function fromDecorators(options: RegistryOptions, problems: Problem[]): Declarat
 /** Apart from `url`, so that the engine can inline all of the commonest call. */
 function urlOf(core: Core, subject: Subject, rel: string, options: UrlOptions | undefined): string {
   const own = core.typeOfEntity(subject);
+  const { links } = own ?? core.type(subject);
+  const entity = options?.entity ?? (own && (subject as object));
   const call = core.call(options);
-  const href = core.linker.url(
-    (own ?? core.type(subject)).links,
-    options?.entity ?? (own && (subject as object)),
-    rel,
-    call,
-  );
+  const href = core.linker.url(links, entity, rel, call);
   const whole = options ? withSuffix(href, options) : href;
-  if (options?.query) checkSuffix(core.router, href.slice(call.prefix.length), whole.slice(call.prefix.length));
+  const slot = options?.query && (links.find(rel) ?? links.canonical);
+  if (slot && links.choose(slot, entity, call.variant, call.params)?.entry)
+    checkSuffix(core.router, href.slice(call.prefix.length), whole.slice(call.prefix.length));
   return whole;
 }
 

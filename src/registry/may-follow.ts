@@ -1,6 +1,6 @@
 // The decision on one link, which is that of the route where it leads.
 import { type Awaitable, after, all } from '../base/awaitable.js';
-import { own, read } from '../base/record.js';
+import { isObject, own, read } from '../base/record.js';
 import { BUILT_IN_RELS, foldRel } from '../entity/operation.js';
 import type { Call } from '../link/call.js';
 import type { LinkPlan, Placeholder } from '../link/plan.js';
@@ -47,7 +47,7 @@ function mayReach(
   { core, gate, call }: Viewer,
   type: RuntimeType,
   entity: object | undefined,
-  { external }: LinkPlan,
+  { external, link }: LinkPlan,
   href: string,
 ): Awaitable<boolean> {
   const bare = href.replace(/\{[?&#].*/, '');
@@ -59,12 +59,12 @@ function mayReach(
   const target = core.type(plan.definition.id);
   if (plan.needs.length > 0 && !target.storage) return target !== type || gate.may(type, plan.operation, entity);
   if (entity) gate.loader.prime(type, entity);
-  return resolveRoute(core, plan, match.params, gate.loader).then(
-    async (found) =>
-      found !== undefined &&
-      (await gate.may(target, plan.operation, found.entity, found.bundle)) &&
-      (plan.operation !== 'create' || mayViewParents(core, gate, plan, found)),
-  );
+  return resolveRoute(core, plan, match.params, gate.loader).then(async (found) => {
+    // It may be a page of the app's, such as /about beside /{post}.
+    if (!found) return external || link.operation !== undefined;
+    const allowed = await gate.may(target, plan.operation, found.entity, found.bundle);
+    return allowed && (plan.operation !== 'create' || mayViewParents(core, gate, plan, found));
+  });
 }
 
 /** A link must not show the value of a field that its user may not see. */
@@ -102,7 +102,7 @@ function decideFor(
   if (id === ownId) return decide(viewer, type, entity, plan, link);
   if (core.typeOfEntity(given) === type) return decide(viewer, type, given as object, plan, link);
   // A bare id needs storage to be judged.
-  if (!type.storage) return false;
+  if (!type.storage) return isObject(given) && decide(viewer, type, given, plan, link);
   return gate.loader.load(type, id).then((named) => named !== undefined && decide(viewer, type, named, plan, link));
 }
 

@@ -277,6 +277,12 @@ describe('a link to an entity that may not be viewed is not offered', () => {
     expect(Object.keys((await call('/p/b')).body._links)).toEqual(['self', 'canonical', 'up', 'prev', 'first']);
   });
 
+  test('where a row in the params is all there is to judge', async () => {
+    const { allowedLinks } = registryOf({ p: { handlers: { access: ({ entity }) => !entity?.closed } } });
+    const count = async (p) => (await allowedLinks('p', undefined, { params: { p } })).length;
+    expect([await count({ id: 'a' }), await count({ id: 'a', closed: true }), await count('a')]).toEqual([2, 0, 0]);
+  });
+
   test("where the call's params name it", async () => {
     const { registry } = await open();
     const selfOf = async (p, entity) =>

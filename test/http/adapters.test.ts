@@ -246,3 +246,19 @@ test("the title of a collection's link heads its page", async () => {
   const { text } = await clientOf(createHandler(registry, { html: true }))('/n', { headers: { accept: 'text/html' } });
   expect(text).toMatch(/<h1[^>]*>Notes</);
 });
+
+test.each([
+  ['/api', '/api/'],
+  ['/api/', '/api'],
+])('in Fastify, the app may have %s and relway %s', async (own, ours) => {
+  for (const ignoreTrailingSlash of [false, true]) {
+    const { call } = await serve(async (handler) => {
+      const app = Fastify({ routerOptions: { ignoreTrailingSlash } }).get(own, () => 'own');
+      return (await app.register(relwayFastify, { handler, prefix: '/api' }).ready()).routing;
+    });
+    expect([(await call(own)).text, (await call(ours)).text]).toEqual([
+      'own',
+      ignoreTrailingSlash ? 'own' : expect.stringContaining('_links'),
+    ]);
+  }
+});

@@ -151,3 +151,28 @@ test('a bundle in a path counts, whether the call gives it or the path names its
   expect(registry.url('n', 'add-form', { params: { kind: 'forum' } })).toBe('/forum/add');
   expect([(await call('/n/add/page')).status, (await call('/n/add/post')).status]).toEqual([403, 200]);
 });
+
+test('elsewhere, a placeholder named like the bundle or the revision key is a field like any other', async () => {
+  const links = { canonical: '/s/{kind}', collection: '/s{?rev,kind}', 'delete-form': '/d/{s}{?rev}' };
+  const { call } = await openApi(
+    { s: { keys: { bundle: 'kind', revision: 'rev' }, links } },
+    { s: [{ id: 'x', kind: 'a' }] },
+  );
+  expect((await call('/s/a')).body._links['app:delete-form'].href).toBe('/d/x?rev=1');
+  for (const path of ['/s', '/s?kind=', '/d/x?rev=1']) expect([path, (await call(path)).status]).toEqual([path, 200]);
+});
+
+test("a link to another site, or to a page of the app's, is not taken for one of our routes", async () => {
+  const links = {
+    canonical: '/{p}',
+    'edit-form': '/{p}?op=edit',
+    alternate: 'https://other.test/{p}',
+    help: 'https://e.test/help',
+    about: { template: '/about', route: false, operation: 'view' },
+  };
+  const { call, registry } = await openApi({ p: { links } }, { p: [{ id: 'a' }] }, { baseUrl: 'https://e.test' });
+  expect(Object.keys((await call('/a')).body._links)).toEqual(expect.arrayContaining(['help', 'about']));
+  expect(registry.url('p', 'alternate', { entity: { id: 'a' }, query: { op: 'edit' } })).toBe(
+    'https://other.test/a?op=edit',
+  );
+});

@@ -183,6 +183,18 @@ describe.each(DATABASES)('%s', (kind) => {
     expect(await titles()).toEqual(['b', 'a']);
   });
 
+  test('it fits a table of revisions that has a foreign key and numbers as text', async () => {
+    const { posts, run } = await setUp();
+    await run('create table post (id bigint primary key, rev integer, title text)');
+    await run('create table post_revision (id bigint references post (id), rev text, title text)');
+    const [storage, id] = [
+      posts({ idType: 'string', keys: { revision: 'rev' }, fields: { title } }),
+      '1234567890123456789',
+    ];
+    for (let count = 0; count < 12; count++) await storage.save({ id, title: `t${count}` });
+    expect([(await run('select rev from post_revision')).length, await storage.delete(id)]).toEqual([11, true]);
+  });
+
   test('a list takes thousands of alternatives, and two fields cannot share a column', async () => {
     const { posts } = await setUp();
     const storage = posts({ fields: { title } }, { createSchema: true });

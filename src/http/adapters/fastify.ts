@@ -58,12 +58,17 @@ export async function relwayFastify(app: FastifyInstance, options: { readonly ha
         .catch((error) => reply.send(error));
   }
 
+  const { ignoreTrailingSlash, routerOptions } = app.initialConfig;
+  const ignoresSlash = routerOptions?.ignoreTrailingSlash || ignoreTrailingSlash;
   const register = (roots: readonly string[], methods: readonly string[]) => {
     for (const url of urlsOf(service, mount, roots)) {
-      // Under a prefix, Fastify registers "/" with and without its slash.
-      const forms = url === '/' && mount ? [mount, `${mount}/`] : [mount + url];
-      const method = methods.filter((it) => !forms.some((form) => app.hasRoute({ method: it, url: form })));
-      if (method.length > 0) app.route({ method, url, handler, exposeHeadRoute: false });
+      const free = (form: string) => methods.filter((it) => !app.hasRoute({ method: it, url: form }));
+      const add = (method: string[], prefixTrailingSlash: 'slash' | 'no-slash') =>
+        method.length > 0 && app.route({ method, url, handler, exposeHeadRoute: false, prefixTrailingSlash });
+      // Under a prefix, the root is two routes, and the app may have either.
+      const isRoot = url === '/' && mount !== '';
+      if (isRoot) add(free(mount), 'no-slash');
+      if (!isRoot || !ignoresSlash) add(free(mount + url), 'slash');
     }
   };
   register(servedRoots(service), ['HEAD', 'GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']);

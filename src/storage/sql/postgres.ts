@@ -36,7 +36,8 @@ const HALF_RANGE: Record<string, number> = { smallint: 2 ** 14, integer: 2 ** 30
 const widened = ({ type }: Column, list = '') => sql.raw(/^(?:smallint|integer)$/.test(type) ? `::bigint${list}` : '');
 
 function canHold(column: Column, value: unknown): boolean {
-  if (isInteger(column) && typeof value === 'string') return value.length < 19 && fitsIdType(value, 'integer');
+  if (isInteger(column) && typeof value === 'string')
+    return fitsIdType(value, 'integer') && BigInt.asIntN(64, BigInt(value)) === BigInt(value);
   return column.type !== 'uuid' || fitsIdType(String(value), 'uuid');
 }
 

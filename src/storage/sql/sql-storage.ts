@@ -112,7 +112,7 @@ class SqlStorage implements Required<EntityStorage<object>> {
     return this.#write(async (db, [current, past]) => {
       const stored = key == null ? undefined : await current.byId(db, key, true);
       checkExpected(this.#layout, id, stored, options.expected);
-      for (const table of stored ? [current, past] : []) await table?.delete(db, key);
+      for (const table of stored ? [past, current] : []) await table?.delete(db, key);
       return stored !== undefined;
     });
   }

@@ -53,8 +53,10 @@ export const sqlite: Dialect = {
   reserveId: async () => true,
 
   select(column) {
-    const { field, ref } = column;
-    const isExact = field.kind === 'integer' || field.kind === 'json';
+    const { field, ref, type } = column;
+    // The driver would round an integer past 2^53, also where a field takes it for text.
+    const isExact =
+      field.kind === 'integer' || field.kind === 'json' || (field.kind === 'string' && type.includes('int'));
     return isExact || field.many ? sql`cast(${ref} as text)` : this.comparable(column);
   },
   // SQLite has no type for times. A table that others fill may hold any of its formats, or milliseconds since 1970.

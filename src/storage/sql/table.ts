@@ -82,7 +82,7 @@ export class Table {
   /** Keeps a past revision. Any that is not older belongs to a row with this id that others deleted. */
   async append(db: Connection, row: Row): Promise<void> {
     const revision = this.column(this.layout.revision as StoredField);
-    const isLeftOver = sql`${revision.ref} >= ${this.dialect.operand(revision, row[revision.field.name])}`;
+    const isLeftOver = sql`cast(${revision.ref} as bigint) >= ${sql.lit(Number(row[revision.field.name]))}`;
     await sql`delete from ${this.target} where ${this.isId(row[this.id.field.name])} and ${isLeftOver}`.execute(db);
     await sql`insert into ${this.target} ${this.values([...this.columns.values()], row)}`.execute(db);
   }
