@@ -15,7 +15,7 @@ import { checkPreconditions, sendsOurTag, unlessCached } from './protocol/condit
 import type { HandlerRequest, Outgoing } from './protocol/message.js';
 import { HTML, JSON_TYPE } from './protocol/negotiate.js';
 import { Problem } from './protocol/problem.js';
-import { guardedState, typeOfValue, visibleData } from './read/state.js';
+import { guardedJson, guardedState, typeOfValue, visibleData } from './read/state.js';
 
 /** What a controller is given. The link's access check has passed. */
 export interface ControllerContext<Entity = object, Account = unknown> {
@@ -93,7 +93,7 @@ async function fromResponse(response: Response): Promise<Outgoing> {
 async function guardWrite(exchange: Exchange): Promise<void> {
   const { request, method, type, found } = exchange;
   if (method === 'GET' || !found.entity || !sendsOurTag(request)) return;
-  checkPreconditions(request, JSON.stringify(await guardedState(exchange, type, found.entity)));
+  checkPreconditions(request, await guardedJson(exchange, type, found.entity));
 }
 
 /** A controller that saves with `expected` has lost a race, which is no fault of the server. */

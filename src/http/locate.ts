@@ -1,7 +1,7 @@
-import { chooseRoute } from '../routing/matcher.js';
+import { chooseRoute, demandsOn } from '../routing/matcher.js';
 import { demandsOf } from '../routing/query.js';
 import type { Route, RouteParams } from '../routing/route.js';
-import type { RouteEntry } from '../routing/table.js';
+import type { Leaf } from '../routing/table.js';
 import type { Endpoint } from './endpoint.js';
 import type { Incoming } from './protocol/message.js';
 import { type Place, placeOf } from './protocol/origin.js';
@@ -26,8 +26,7 @@ export function locateTarget({ core, endpoints, fixtures, options }: Service, re
   const found = core.router.find(path);
   const match = found && chooseRoute(found, search);
   if (!found || !match) return undefined;
-  const { entries } = found.leaf;
-  const routes = entries.length === 1 ? [match.route] : sharing(entries, match.route);
+  const routes = found.leaf.entries.length === 1 ? [match.route] : sharing(found.leaf, match.route);
   const served: Endpoint[] = [];
   for (const route of routes) {
     const endpoint = endpoints.get(route);
@@ -37,9 +36,9 @@ export function locateTarget({ core, endpoints, fixtures, options }: Service, re
 }
 
 /** The best match, then the other routes of its path that ask the same of the query. */
-function sharing(entries: readonly RouteEntry[], best: Route): Route[] {
-  const demands = demandsOf(entries.find(({ route }) => route === best)?.query ?? []);
-  const others = entries.filter(({ route, query }) => route !== best && demandsOf(query) === demands);
+function sharing(leaf: Leaf, best: Route): Route[] {
+  const demands = demandsOn(leaf, best);
+  const others = leaf.entries.filter(({ route, query }) => route !== best && demandsOf(query) === demands);
   return [best, ...others.map(({ route }) => route)];
 }
 

@@ -7,6 +7,7 @@ import { type LinkDefinition, relOfKey } from '../entity/link.js';
 import { foldRel } from '../entity/operation.js';
 import type { RouteTable } from '../routing/table.js';
 import { scalarText } from '../template/expand.js';
+import type { Call } from './call.js';
 import { attributesOf, type LinkPlan, type Placeholder, planLink } from './plan.js';
 import type { QuickPlan } from './quick.js';
 import type { Relation, Relations } from './relations.js';
@@ -145,6 +146,12 @@ export class LinkSet {
     return (
       override(overrides, (named && scalarText(own(params, named.name))) ?? this.bundleOf(entity), variant) ?? plain
     );
+  }
+
+  /** Like `choose`, by rel. */
+  planFor(rel: string, entity: object | undefined, { variant, params }: Call): LinkPlan | undefined {
+    const slot = this.find(rel);
+    return slot && this.choose(slot, entity, variant, params);
   }
 
   unknown(rel: string): RelwayError {

@@ -1,7 +1,6 @@
 import { RelwayError } from '../base/error.js';
 import { splitUrl } from '../routing/base-url.js';
-import { chooseRoute } from '../routing/matcher.js';
-import { demandsOf } from '../routing/query.js';
+import { chooseRoute, demandsOn } from '../routing/matcher.js';
 import type { Router } from '../routing/router.js';
 import { encodeReserved, encodeText } from '../template/encode.js';
 import { requireText } from '../template/expand.js';
@@ -39,7 +38,6 @@ export function checkSuffix(router: Router, plain: string, whole: string): void 
   const found = router.find(splitUrl(plain).path);
   if (!found?.leaf.hasQuery) return;
   const [before, after] = [plain, whole].map((url) => chooseRoute(found, splitUrl(url).search)?.route);
-  const demands = (wanted: unknown) => demandsOf(found.leaf.entries.find(({ route }) => route === wanted)?.query ?? []);
-  if (before && demands(before) !== demands(after))
+  if (before && demandsOn(found.leaf, before) !== demandsOn(found.leaf, after))
     throw new RelwayError('NO_ROUND_TRIP', `${whole} would lead to ${after?.name}. Change the query.`);
 }

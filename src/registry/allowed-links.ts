@@ -13,8 +13,7 @@ export function allowedHref(
   entity: object | undefined,
   rel: string,
 ): Awaitable<string | undefined> {
-  const slot = type.links.find(rel);
-  const plan = slot && type.links.choose(slot, entity, viewer.call.variant, viewer.call.params);
+  const plan = type.links.planFor(rel, entity, viewer.call);
   const href = plan && viewer.core.linker.href(plan, entity, viewer.call);
   if (!plan || typeof href !== 'string') return undefined;
   return after(mayFollow(viewer, type, entity, plan, { rel, href }), (yes) => (yes ? href : undefined));

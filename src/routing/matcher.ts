@@ -1,7 +1,7 @@
 import { put } from '../base/record.js';
 import { decodeText } from '../template/encode.js';
-import { readQuery } from './query.js';
-import type { RouteMatch, RouteParams } from './route.js';
+import { demandsOf, readQuery } from './query.js';
+import type { Route, RouteMatch, RouteParams } from './route.js';
 import { isUsableSegment } from './segment.js';
 import type { Capture } from './shape.js';
 import type { Leaf, RouteEntry } from './table.js';
@@ -47,4 +47,9 @@ export function chooseRoute({ leaf, params }: PathMatch, search: string): RouteM
     if (values && score > bestScore) [best, bestScore] = [{ route, params: { ...values, ...params } }, score];
   }
   return best;
+}
+
+/** What one of the routes on a path asks of the query. */
+export function demandsOn({ entries }: Leaf, wanted: Route | undefined): string {
+  return demandsOf(entries.find(({ route }) => route === wanted)?.query ?? []);
 }

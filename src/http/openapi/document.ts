@@ -8,7 +8,17 @@ import { describeOperation, PROBLEM_RESPONSES, readResponses } from './operation
 import { pathForms } from './paths.js';
 import { SHARED_SCHEMAS, typeSchemas } from './schemas.js';
 
-const demands = ({ plan }: Endpoint) => demandsOf(plan.entry?.query ?? []);
+interface Claim {
+  readonly path: string;
+  readonly endpoint: Endpoint;
+}
+
+/** Whether one operation describes both, so that nothing is lost by leaving out the second. */
+function isSameResource(a: Claim, b: Claim): boolean {
+  const demands = ({ endpoint }: Claim) => demandsOf(endpoint.plan.entry?.query ?? []);
+  if (a.endpoint === b.endpoint) return true;
+  return a.path === b.path && a.endpoint.type === b.endpoint.type && demands(a) === demands(b);
+}
 
 /** OpenAPI 3.1 for what a service serves. `omitted` says which routes OpenAPI cannot express. */
 export function openApiDocument(
@@ -25,7 +35,7 @@ export function openApiDocument(
     });
 
   // To OpenAPI, paths that differ only in their placeholders are one, and a query never tells two operations apart.
-  const owners = new Map<string, { path: string; endpoint: Endpoint }>();
+  const owners = new Map<string, Claim>();
   for (const endpoint of core.router.routes.flatMap((route) => endpoints.get(route) ?? [])) {
     const { name, template } = endpoint.route;
     const forms = pathForms(endpoint);
@@ -42,12 +52,7 @@ export function openApiDocument(
           const operation = describeOperation(endpoint, method, limits, without);
           paths.set(path, { parameters, ...paths.get(path), [method.toLowerCase()]: operation });
           types.add(endpoint.type);
-        } else if (
-          owner.endpoint !== endpoint &&
-          (owner.path !== path ||
-            owner.endpoint.type !== endpoint.type ||
-            demands(owner.endpoint) !== demands(endpoint))
-        ) {
+        } else if (!isSameResource(owner, { path, endpoint })) {
           omitted.add(
             `${name} is left out where OpenAPI cannot tell ${template} from ${owner.endpoint.route.template}.`,
           );

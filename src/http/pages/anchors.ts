@@ -28,8 +28,7 @@ function canOpen({ service }: Visit, { rel, entry }: LinkPlan): boolean {
 
 /** The title of the `collection` link, which can be a plural, or else the type's label. */
 export function collectionLabel({ type, call }: Exchange): string {
-  const slot = type.links.find('collection');
-  return (slot && type.links.choose(slot, undefined, call.variant)?.link.title) ?? type.definition.label;
+  return type.links.planFor('collection', undefined, call)?.link.title ?? type.definition.label;
 }
 
 /** The entity's label if the viewer may see it, else its type and id. */
@@ -69,8 +68,7 @@ export function anchorsOf(
 ): Anchor[] {
   const anchors = new Map<string, Anchor>();
   for (const link of links) {
-    const slot = type.links.find(link.rel);
-    const [plan, href] = [slot && type.links.choose(slot, entity, visit.call.variant), concreteHref(link)];
+    const [plan, href] = [type.links.planFor(link.rel, entity, visit.call), concreteHref(link)];
     if (!plan || href === undefined || anchors.has(href) || !canOpen(visit, plan) || !keep(plan)) continue;
     const name = localName(foldRel(plan.rel));
     anchors.set(href, { href, label: link.title ?? own(LABELS, name) ?? humanize(name.replace(/(?<=.)-form$/, '')) });

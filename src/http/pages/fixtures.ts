@@ -14,10 +14,11 @@ import { collectionLinks, type RelationDoc } from '../read/directory.js';
 import { collectionAnchors, homeHref, type Page, pageOptions } from './page.js';
 
 export async function indexPage(visit: Visit, ui: Ui): Promise<Page> {
-  const links = (await collectionAnchors(visit)).map((link) => ({ ...link, description: link.href }));
+  const collections = await collectionLinks(visit);
+  const links = collectionAnchors(visit, collections).map((link) => ({ ...link, description: link.href }));
   return {
     heading: pageOptions(visit).siteName,
-    links: [{ rel: 'self', href: here(visit) }, ...(await collectionLinks(visit))],
+    links: [{ rel: 'self', href: here(visit) }, ...collections],
     content:
       links.length > 0
         ? ui.render('cards', { links })

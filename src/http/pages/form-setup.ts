@@ -10,7 +10,7 @@ import type { Exchange } from '../exchange.js';
 import { creatableBundles } from '../read/creatable.js';
 import { numberOf } from '../read/history.js';
 import { pathValues } from '../read/query.js';
-import { guardedState } from '../read/state.js';
+import { guardedJson } from '../read/state.js';
 import { newEntity } from '../write/commit.js';
 import { fieldRights, isGenerated } from '../write/rights.js';
 import { bundleLabel } from './anchors.js';
@@ -79,7 +79,7 @@ export async function openForm(exchange: Exchange, purpose: Purpose): Promise<Op
       .find<FormHandler>(`form.${purpose}`)
       ?.build(form, { operation: purpose, entity, account: gate.account });
   }
-  const version = original ? fingerprint(JSON.stringify(await guardedState(exchange, type, original))) : '';
+  const version = original ? fingerprint(await guardedJson(exchange, type, original)) : '';
   // A `form.default` handler shapes the fields of every form, but a delete form has none to write.
   const wanted = purpose === 'delete' ? form.elements.filter(({ target }) => target?.length === 0) : form.elements;
   return { purpose, form, subject, version, elements: await bindElements(wanted, subject) };

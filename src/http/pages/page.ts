@@ -7,12 +7,12 @@ import { type Content, trusted } from '../../html/markup.js';
 import { PageUi } from '../../html/ui.js';
 import type { WebLink } from '../../link/web-link.js';
 import { headerLinks } from '../api/represent.js';
-import { type Exchange, here, type Visit } from '../exchange.js';
+import { type Exchange, here, plainViewer, type Visit } from '../exchange.js';
 import type { PageOptions } from '../options.js';
 import { entityTag, unlessCached } from '../protocol/conditional.js';
 import type { Outgoing } from '../protocol/message.js';
 import { collectionLinks } from '../read/directory.js';
-import { guardedState } from '../read/state.js';
+import { guardedJson } from '../read/state.js';
 import { STYLESHEET_PATH } from '../service.js';
 import { takeNotice } from './notice.js';
 
@@ -42,9 +42,7 @@ export function homeHref({ service: { indexPath }, place: { prefix } }: Visit): 
 }
 
 /** The collections that need no value from the user. */
-export async function collectionAnchors(visit: Visit): Promise<Anchor[]> {
-  const { core, gate, place } = visit;
-  const links = await collectionLinks({ core, gate, call: { ...core.plainCall, prefix: place.prefix } });
+export function collectionAnchors(visit: Visit, links: readonly WebLink[]): Anchor[] {
   return links.flatMap((link) => {
     const href = concreteHref(link);
     return href === undefined ? [] : { href, label: link.title as string, current: href === here(visit) };
@@ -58,7 +56,7 @@ export async function sendPage(visit: Visit, ui: PageUi, page: Page): Promise<Ou
   const part = (id: string, anchors: readonly Anchor[] = [], least = 1) =>
     anchors.length >= least && ui.render(id, { links: anchors });
   // The access handlers may be what failed.
-  const collections = status >= 500 ? [] : await collectionAnchors(visit);
+  const collections = status >= 500 ? [] : collectionAnchors(visit, await collectionLinks(plainViewer(visit)));
   const body = ui.render('page', {
     header: ui.render('header', { siteName, home: homeHref(visit), links: collections, account: visit.gate.account }),
     breadcrumbs: part('breadcrumbs', page.breadcrumbs),
@@ -90,7 +88,7 @@ export async function sendPage(visit: Visit, ui: PageUi, page: Page): Promise<Ou
   if (link) headers.link = link;
   if (visit.method !== 'GET' || status !== 200) return { status, headers, body: text };
   const { type, found } = visit as Partial<Exchange>;
-  const state = type && found?.entity ? await guardedState(visit, type, found.entity) : {};
-  const etag = entityTag(JSON.stringify(state), text);
+  const state = type && found?.entity ? await guardedJson(visit, type, found.entity) : '{}';
+  const etag = entityTag(state, text);
   return unlessCached(visit.request, { status, headers: { ...headers, etag }, body: text });
 }

@@ -40,9 +40,7 @@ export async function revisionHref(
 ): Promise<string | undefined> {
   const { type, call, found } = exchange;
   if (!revision) return undefined;
-  const slot = type.links.find(rel);
-  const plan = slot && type.links.choose(slot, found.entity, call.variant);
-  const name = plan?.placeholders.find(({ role }) => role === 'revision')?.name;
+  const name = type.links.planFor(rel, found.entity, call)?.placeholders.find(({ role }) => role === 'revision')?.name;
   const params = name ? { ...call.params, [name]: numberOf(exchange, revision) } : call.params;
   return allowedHref({ ...exchange, call: { ...call, params } }, type, found.entity, rel);
 }

@@ -48,6 +48,11 @@ export async function guardedState(viewer: Viewer, type: RuntimeType, entity: ob
   return (await viewer.gate.mayView(type, entity)) ? visibleState(viewer, type, entity) : {};
 }
 
+/** `guardedState` as the text that tags and form versions are made of. */
+export async function guardedJson(viewer: Viewer, type: RuntimeType, entity: object): Promise<string> {
+  return JSON.stringify(await guardedState(viewer, type, entity));
+}
+
 /** The type of an entity in a controller's result, which may be a row of a type with no class. */
 export function typeOfValue({ core, found, endpoint, type }: Exchange, value: unknown): RuntimeType | undefined {
   if (!isObject(value)) return undefined;

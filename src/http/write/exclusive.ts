@@ -4,7 +4,7 @@ import { resolveRoute } from '../../registry/resolve.js';
 import { afresh, type Exchange } from '../exchange.js';
 import { checkPreconditions } from '../protocol/conditional.js';
 import { forbidden, notFound, Problem } from '../protocol/problem.js';
-import { guardedState } from '../read/state.js';
+import { guardedJson } from '../read/state.js';
 
 const ATTEMPTS = 25;
 
@@ -15,7 +15,7 @@ async function attempt<T>(stale: Exchange, work: (exchange: Exchange, entity: ob
     if (!found?.entity) throw notFound();
     const exchange = { ...afresh(stale), found };
     if (!(await exchange.gate.may(type, operation, found.entity))) throw forbidden();
-    checkPreconditions(request, JSON.stringify(await guardedState(exchange, type, found.entity)));
+    checkPreconditions(request, await guardedJson(exchange, type, found.entity));
     try {
       return await work(exchange, found.entity);
     } catch (error) {
