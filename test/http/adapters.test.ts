@@ -237,14 +237,15 @@ test("the page for an unknown path is the user's own, so no shared cache keeps i
   });
 });
 
-test("the title of a collection's link heads its page", async () => {
-  const links = { collection: { template: '/n', title: 'Notes' } };
+test("the title of a collection's link heads its page and its create form", async () => {
+  const links = { collection: { template: '/n', title: 'Notes' }, 'create-form': '/n/add' };
   const registry = registryOf(
     { n: { label: 'Note', links } },
     { defaultHandlers: { storage: MemoryStorage, access: () => true } },
   );
-  const { text } = await clientOf(createHandler(registry, { html: true }))('/n', { headers: { accept: 'text/html' } });
-  expect(text).toMatch(/<h1[^>]*>Notes</);
+  const call = clientOf(createHandler(registry, { html: true }), { accept: 'text/html' });
+  expect((await call('/n')).text).toMatch(/<h1[^>]*>Notes</);
+  expect((await call('/n/add')).text).toMatch(/<h1[^>]*>Add to Notes</);
 });
 
 test.each([

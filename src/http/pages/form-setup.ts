@@ -13,7 +13,7 @@ import { pathValues } from '../read/query.js';
 import { guardedJson } from '../read/state.js';
 import { newEntity } from '../write/commit.js';
 import { fieldRights, isGenerated } from '../write/rights.js';
-import { bundleLabel } from './anchors.js';
+import { bundleLabel, collectionLabel } from './anchors.js';
 import { entityLabel } from './entity.js';
 import { choicesFor } from './values.js';
 
@@ -29,10 +29,10 @@ export interface OpenForm {
 }
 
 async function wording(exchange: Exchange, purpose: Purpose): Promise<Omit<Form, 'elements'>> {
-  const { type, found } = exchange;
+  const { found } = exchange;
   if (purpose === 'add') {
     return {
-      title: found.bundle ? `Add ${await bundleLabel(exchange, found.bundle)}` : `Add to ${type.definition.label}`,
+      title: found.bundle ? `Add ${await bundleLabel(exchange, found.bundle)}` : `Add to ${collectionLabel(exchange)}`,
       submitLabel: 'Save',
     };
   }
