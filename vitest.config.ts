@@ -27,7 +27,7 @@ const project = (name: string, include: string[], exclude: string[] = []) => ({
 });
 
 /** The decorators of Nest and of TypeORM are legacy ones. */
-const LEGACY_ONLY = ['test/frameworks/nest/*.test.ts', 'test/storage/typeorm/*.test.ts'];
+const LEGACY_ONLY = ['test/adapters/nest/*.test.ts', 'test/storage/typeorm/*.test.ts'];
 
 export default defineConfig({
   // Each run in watch mode rebuilds dist/, which must not start another run.
@@ -38,7 +38,7 @@ export default defineConfig({
     forceRerunTriggers: [...configDefaults.forceRerunTriggers, '**/src/**/*.ts'],
     projects: [
       project('standard', ['test/**/*.test.ts'], LEGACY_ONLY),
-      project('legacy', ['test/{plugin,entity,link,registry}/**/*.test.ts', ...LEGACY_ONLY]),
+      project('legacy', ['test/core/{plugin,entity,link,registry}/**/*.test.ts', ...LEGACY_ONLY]),
     ],
   },
 });

@@ -78,7 +78,7 @@ test('every link between pages leads to a file and a heading', () => {
 });
 
 test('every error code is explained', () => {
-  const codes = [...textOf('dist/base/error.d.ts').matchAll(/'([A-Z_]+)'/g)].map(([, code]) => code);
+  const codes = [...textOf('dist/core/base/error.d.ts').matchAll(/'([A-Z_]+)'/g)].map(([, code]) => code);
   expect([...textOf('docs/errors.md').matchAll(/^\| `(?!RELWAY_)([A-Z_]+)`/gm)].map(([, code]) => code).sort()).toEqual(
     codes.sort(),
   );

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { messageOf, RelwayError, show } from '../base/error.js';
-import { type Bag, isObject } from '../base/record.js';
-import type { Registry } from '../registry/registry.js';
-import { CORE, type Core } from '../runtime/core.js';
+import { messageOf, RelwayError, show } from '../core/base/error.js';
+import { type Bag, isObject } from '../core/base/record.js';
+import type { Registry } from '../core/registry/registry.js';
+import { CORE, type Core } from '../core/runtime/core.js';
 import { importTypeScript } from './import-typescript.js';
 import { Exit } from './output.js';
 

@@ -1,7 +1,7 @@
 import { createRequire, register } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Bag } from '../base/record.js';
+import type { Bag } from '../core/base/record.js';
 import { nearestFile } from './files.js';
 import { type CompiledFiles, compileWithMetadata } from './project-compiler.js';
 

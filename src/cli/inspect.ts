@@ -1,5 +1,5 @@
-import { isObject, isPlainObject } from '../base/record.js';
-import { describeOrigin, originAt } from '../plugin/provenance.js';
+import { isObject, isPlainObject } from '../core/base/record.js';
+import { describeOrigin, originAt } from '../core/plugin/provenance.js';
 import { loadConfig, type ReportOptions } from './config.js';
 import { paint, print, printJson, printTable, type Status } from './output.js';
 

@@ -1,4 +1,4 @@
-import { splitUrl } from '../routing/base-url.js';
+import { splitUrl } from '../core/routing/base-url.js';
 import { loadConfig, type ReportOptions } from './config.js';
 import { print, printable, printJson, printTable, type Status } from './output.js';
 

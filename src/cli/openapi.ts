@@ -1,6 +1,6 @@
-import { SERVICE, Service } from '../api/service.js';
-import { isObject } from '../base/record.js';
-import { openApiDocument } from '../openapi/document.js';
+import { isObject } from '../core/base/record.js';
+import { SERVICE, Service } from '../server/api/service.js';
+import { openApiDocument } from '../server/openapi/document.js';
 import { loadConfig, type ReportOptions } from './config.js';
 import { writeAtomically } from './files.js';
 import { printJson, type Status, warn } from './output.js';

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
-import { messageOf, RelwayError } from '../base/error.js';
+import { messageOf, RelwayError } from '../core/base/error.js';
 import { build } from './build/command.js';
 import { check } from './check/command.js';
 import { generateEntities } from './generate/command.js';

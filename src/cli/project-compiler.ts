@@ -5,7 +5,7 @@ import { mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from 'no
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join, parse, resolve } from 'node:path';
-import type { Bag } from '../base/record.js';
+import type { Bag } from '../core/base/record.js';
 import { nearestFile } from './files.js';
 
 /** JavaScript by the path of the TypeScript file that it was compiled from. */

@@ -1,11 +1,11 @@
 import type { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { SERVICE, type Service } from '../api/service.js';
-import { RelwayError } from '../base/error.js';
-import { CUMULATIVE_HEADERS, type Outgoing } from '../http/message.js';
-import { originForm } from '../http/request-url.js';
-import { stripPrefix } from '../routing/base-url.js';
+import { RelwayError } from '../core/base/error.js';
+import { stripPrefix } from '../core/routing/base-url.js';
+import { SERVICE, type Service } from './api/service.js';
 import type { HttpHandler } from './handler.js';
+import { CUMULATIVE_HEADERS, type Outgoing } from './http/message.js';
+import { originForm } from './http/request-url.js';
 import { NodeRequest } from './node-request.js';
 import { dispatcher } from './pipeline.js';
 import { PRIVATE, underAppPolicy } from './response-headers.js';

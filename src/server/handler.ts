@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { HandlerOptions } from '../api/options.js';
-import { SERVICE, Service } from '../api/service.js';
-import type { Registry } from '../registry/registry.js';
-import { coreOf } from '../runtime/core.js';
+import type { Registry } from '../core/registry/registry.js';
+import { coreOf } from '../core/runtime/core.js';
+import type { HandlerOptions } from './api/options.js';
+import { SERVICE, Service } from './api/service.js';
 import { invalidator } from './cache/invalidate.js';
 import { fetchAdapter } from './fetch.js';
 import { nodeAdapter } from './node.js';

@@ -1,10 +1,10 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
-import { RelwayError } from '../base/error.js';
-import { isPlainObject } from '../base/record.js';
-import type { Incoming, Payload } from '../http/message.js';
-import { originForm } from '../http/request-url.js';
+import { RelwayError } from '../core/base/error.js';
+import { isPlainObject } from '../core/base/record.js';
 import { incompleteBody, joinChunks } from './chunks.js';
+import type { Incoming, Payload } from './http/message.js';
+import { originForm } from './http/request-url.js';
 
 function readStream(stream: Readable, limit: number): Promise<Uint8Array | undefined> {
   return new Promise((resolve, reject) => {

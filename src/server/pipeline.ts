@@ -1,26 +1,26 @@
 // The order of checks: URL length, method, origin, format, account, existence, access, state. Only then is a body read.
 
-import { reachOf } from '../access/belongs.js';
-import { AccessChecker } from '../access/checker.js';
-import type { RequestContext } from '../api/context.js';
-import { type Endpoint, methodsAt } from '../api/endpoint.js';
-import { DEFAULT_FORMAT } from '../api/formats/formats.js';
-import { asProblem, reportError } from '../api/problems.js';
-import type { Service } from '../api/service.js';
-import { hasSections, splitSection } from '../api/site-section.js';
-import { forgeryProblem } from '../http/cross-site.js';
-import { ACCEPT_PATCH } from '../http/json-body.js';
-import type { Incoming, Outgoing } from '../http/message.js';
-import { HttpProblem } from '../http/problem.js';
-import { requestUrlOf } from '../http/request-url.js';
-import type { ResolvedLinkOptions } from '../link/options.js';
-import { notFound } from '../operations/failure.js';
+import { reachOf } from '../core/access/belongs.js';
+import { AccessChecker } from '../core/access/checker.js';
+import type { ResolvedLinkOptions } from '../core/link/options.js';
+import type { RequestContext } from './api/context.js';
+import { type Endpoint, methodsAt } from './api/endpoint.js';
+import { DEFAULT_FORMAT } from './api/formats/formats.js';
+import { asProblem, reportError } from './api/problems.js';
+import type { Service } from './api/service.js';
+import { hasSections, splitSection } from './api/site-section.js';
 import { observedRequest } from './cache/observed-request.js';
 import { sharedCacheOf } from './cache/shared-cache.js';
 import type { RequestTracker } from './cache/tracker.js';
+import { forgeryProblem } from './http/cross-site.js';
+import { ACCEPT_PATCH } from './http/json-body.js';
+import type { Incoming, Outgoing } from './http/message.js';
+import { HttpProblem } from './http/problem.js';
+import { requestUrlOf } from './http/request-url.js';
 import { pagesOf } from './load-pages.js';
 import { hostOf, locateTarget, type Target } from './locate.js';
 import { acceptsPage, chooseFormat, isForPage } from './negotiation.js';
+import { notFound } from './operations/failure.js';
 import { withCommonHeaders } from './response-headers.js';
 import { serveGlobalResource, serveRoute, takesMethod } from './serve-route.js';
 

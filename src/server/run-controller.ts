@@ -1,26 +1,26 @@
-import { type RouteContext, selfLink } from '../api/context.js';
-import type { Controller, ControllerContext } from '../api/controller.js';
-import { checkEntityPreconditions } from '../api/if-match.js';
-import { represent } from '../api/represent.js';
-import { entityResource } from '../api/resources/entity.js';
-import { codeOf, RelwayError } from '../base/error.js';
-import { type Bag, isPlainObject } from '../base/record.js';
-import { isMarkup } from '../html/markup.js';
-import type { Ui } from '../html/ui.js';
-import { mediaTypeOf } from '../http/body.js';
-import { sendsOurTag, unlessCached } from '../http/conditional.js';
-import { FORM, readForm } from '../http/form-body.js';
-import { readJson } from '../http/json-body.js';
-import type { Outgoing } from '../http/message.js';
-import { HttpProblem } from '../http/problem.js';
-import { isAction } from '../link/compiled-link.js';
-import { withFreshAccess } from '../operations/context.js';
-import { relatedLinkContext } from '../operations/link-context.js';
-import { preconditionState } from '../operations/read/state.js';
-import { typeOfValue, visibleData } from '../operations/read/visible-data.js';
-import { observedRegistry } from '../registry/observed-registry.js';
+import { codeOf, RelwayError } from '../core/base/error.js';
+import { type Bag, isPlainObject } from '../core/base/record.js';
+import { isAction } from '../core/link/compiled-link.js';
+import { observedRegistry } from '../core/registry/observed-registry.js';
+import { type RouteContext, selfLink } from './api/context.js';
+import type { Controller, ControllerContext } from './api/controller.js';
+import { checkEntityPreconditions } from './api/if-match.js';
+import { represent } from './api/represent.js';
+import { entityResource } from './api/resources/entity.js';
 import { observedRequest } from './cache/observed-request.js';
+import { isMarkup } from './html/markup.js';
+import type { Ui } from './html/ui.js';
+import { mediaTypeOf } from './http/body.js';
+import { sendsOurTag, unlessCached } from './http/conditional.js';
+import { FORM, readForm } from './http/form-body.js';
+import { readJson } from './http/json-body.js';
+import type { Outgoing } from './http/message.js';
+import { HttpProblem } from './http/problem.js';
 import { pagesOf } from './load-pages.js';
+import { withFreshAccess } from './operations/context.js';
+import { relatedLinkContext } from './operations/link-context.js';
+import { preconditionState } from './operations/read/state.js';
+import { typeOfValue, visibleData } from './operations/read/visible-data.js';
 
 function controllerContext(
   { request, checker, service, endpoint, params, found, linkOptions, section }: RouteContext,

@@ -1,22 +1,22 @@
 // What happens once the account is known: existence, a stale slug, access, state, the controller, then the built-in resource.
 
-import { resolveRoute } from '../access/resolve.js';
-import type { RequestContext, RouteContext } from '../api/context.js';
-import { serveDownload, wantsDownload } from '../api/download.js';
-import { type Endpoint, methodsAt, operationFor } from '../api/endpoint.js';
-import { represent } from '../api/represent.js';
-import { readIndex, readRelation } from '../api/resources/directory.js';
-import { serveApi } from '../api/serve.js';
-import type { GlobalResource } from '../api/service.js';
-import { own, read } from '../base/record.js';
-import { foldRel, type Method } from '../entity/rels.js';
-import type { Outgoing } from '../http/message.js';
-import { authorize, isInState, mayPerform, requireState } from '../operations/authorize.js';
-import { notFound } from '../operations/failure.js';
-import { entityLinkOptions } from '../operations/link-context.js';
-import { withEntityLock } from '../operations/write/retry.js';
+import { resolveRoute } from '../core/access/resolve.js';
+import { own, read } from '../core/base/record.js';
+import { foldRel, type Method } from '../core/entity/rels.js';
+import type { RequestContext, RouteContext } from './api/context.js';
+import { serveDownload, wantsDownload } from './api/download.js';
+import { type Endpoint, methodsAt, operationFor } from './api/endpoint.js';
+import { represent } from './api/represent.js';
+import { readIndex, readRelation } from './api/resources/directory.js';
+import { serveApi } from './api/serve.js';
+import type { GlobalResource } from './api/service.js';
+import type { Outgoing } from './http/message.js';
 import { pagesOf } from './load-pages.js';
 import type { Target } from './locate.js';
+import { authorize, isInState, mayPerform, requireState } from './operations/authorize.js';
+import { notFound } from './operations/failure.js';
+import { entityLinkOptions } from './operations/link-context.js';
+import { withEntityLock } from './operations/write/retry.js';
 import { runController } from './run-controller.js';
 import { slugRedirect } from './slug-redirect.js';
 

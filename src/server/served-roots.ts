@@ -1,5 +1,5 @@
 // The paths under which the handler may answer, for a server that needs its routes listed.
-import type { Service } from '../api/service.js';
+import type { Service } from './api/service.js';
 
 /** The starts of all routes' paths: a whole path, or a prefix that ends in "/*". */
 export function servedRoots({ core, endpoints }: Service): string[] {

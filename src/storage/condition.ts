@@ -1,8 +1,8 @@
 // What each operator means. The SQL in sql/where.ts gives the same answers.
-import type { ListCondition } from '../entity/storage.js';
-import type { StoredField } from '../entity/stored-field.js';
-import type { RangeOperator } from '../field/operator.js';
-import { sameData } from '../plugin/data.js';
+import type { ListCondition } from '../core/entity/storage.js';
+import type { StoredField } from '../core/entity/stored-field.js';
+import type { RangeOperator } from '../core/field/operator.js';
+import { sameData } from '../core/plugin/data.js';
 import { includesIgnoringCase } from './ignore-case.js';
 
 const IS_IN_RANGE: Record<RangeOperator, (order: number) => boolean> = {

@@ -1,9 +1,9 @@
-import type { EntityTypeDefinition } from '../entity/definition.js';
-import type { EntityId } from '../entity/id-kind.js';
-import type { EntityStorage, ListQuery, RevisionQuery, WriteOptions } from '../entity/storage.js';
-import { integerFromText } from '../field/integer.js';
-import { OPERATORS, type Operator } from '../field/operator.js';
-import { BUILT_IN_CLASS } from '../plugin/instantiate.js';
+import type { EntityTypeDefinition } from '../core/entity/definition.js';
+import type { EntityId } from '../core/entity/id-kind.js';
+import type { EntityStorage, ListQuery, RevisionQuery, WriteOptions } from '../core/entity/storage.js';
+import { integerFromText } from '../core/field/integer.js';
+import { OPERATORS, type Operator } from '../core/field/operator.js';
+import { BUILT_IN_CLASS } from '../core/plugin/instantiate.js';
 import { type Key, Layout, type Row } from './layout.js';
 import { readListQuery, readRevisionQuery } from './query.js';
 import { select } from './select.js';

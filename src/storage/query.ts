@@ -1,8 +1,8 @@
-import { show } from '../base/error.js';
-import { read } from '../base/record.js';
-import type { Filter, ListCondition, ListQuery, RevisionQuery } from '../entity/storage.js';
-import { operatorsOf, type StoredField } from '../entity/stored-field.js';
-import type { Operator } from '../field/operator.js';
+import { show } from '../core/base/error.js';
+import { read } from '../core/base/record.js';
+import type { Filter, ListCondition, ListQuery, RevisionQuery } from '../core/entity/storage.js';
+import { operatorsOf, type StoredField } from '../core/entity/stored-field.js';
+import type { Operator } from '../core/field/operator.js';
 import type { Layout } from './layout.js';
 
 /** The field equals the value or, if it is a list, contains it. */

@@ -1,5 +1,5 @@
 // Runs a selection on rows in memory, with the results that the databases give.
-import type { StoredField } from '../entity/stored-field.js';
+import type { StoredField } from '../core/entity/stored-field.js';
 import { equalsOrContains, matchesCondition } from './condition.js';
 import type { Row } from './layout.js';
 import type { Condition, Selection } from './query.js';

@@ -1,4 +1,4 @@
-import { isDeclaration, lineage, ownEntries } from '../plugin/metadata.js';
+import { isDeclaration, lineage, ownEntries } from '../core/plugin/metadata.js';
 
 /** The properties that `Subclass` marks with `@Field`, beyond what it inherits from `Base`. */
 export function fieldsAddedBy(Subclass: object, Base: object | undefined): string[] {

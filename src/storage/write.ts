@@ -1,6 +1,6 @@
 // The rules of `save` and `delete` that do not depend on where rows are kept.
-import type { WriteOptions } from '../entity/storage.js';
-import { sameData } from '../plugin/data.js';
+import type { WriteOptions } from '../core/entity/storage.js';
+import { sameData } from '../core/plugin/data.js';
 import type { Key, Layout, Row } from './layout.js';
 
 /** The names of the fields in which two rows differ. */

@@ -1,7 +1,7 @@
 import { Client } from 'ketting';
 import Sqids from 'sqids';
 import { expect, onTestFinished, test } from 'vitest';
-import { overHttp } from '../http/host-client.js';
+import { overHttp } from '../server/http/host-client.js';
 import { startExample } from '../support/process.js';
 import { asForm } from '../support/stores.js';
 

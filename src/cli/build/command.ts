@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { suggest } from '../../base/suggest.js';
-import { customProperties, saveManifest } from '../../registry/save-manifest.js';
+import { suggest } from '../../core/base/suggest.js';
+import { customProperties, saveManifest } from '../../core/registry/save-manifest.js';
 import { ClassSources } from '../class-source.js';
 import { loadConfig, type ReportOptions } from '../config.js';
 import { readText, withUnixLines, writeAtomically } from '../files.js';

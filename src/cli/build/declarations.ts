@@ -1,9 +1,9 @@
 import { relative } from 'node:path';
-import { foldRel } from '../../entity/rels.js';
-import type { CompiledLink } from '../../link/compiled-link.js';
-import type { Placeholder } from '../../link/placeholder.js';
-import type { Core } from '../../runtime/core.js';
-import type { RuntimeType } from '../../runtime/runtime-type.js';
+import { foldRel } from '../../core/entity/rels.js';
+import type { CompiledLink } from '../../core/link/compiled-link.js';
+import type { Placeholder } from '../../core/link/placeholder.js';
+import type { Core } from '../../core/runtime/core.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import type { ClassSources } from '../class-source.js';
 
 const literals = (names: readonly string[]) =>

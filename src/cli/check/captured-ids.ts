@@ -1,6 +1,6 @@
 // Ids that get no URL because another route takes their path, as /posts/add takes the id "add".
-import type { CompiledLink } from '../../link/compiled-link.js';
-import type { Core } from '../../runtime/core.js';
+import type { CompiledLink } from '../../core/link/compiled-link.js';
+import type { Core } from '../../core/runtime/core.js';
 import { sampleParams, sampleText } from './samples.js';
 
 /**

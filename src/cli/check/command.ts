@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { RelwayError, show } from '../../base/error.js';
-import { createRegistry } from '../../registry/create-registry.js';
-import { type Core, coreOf } from '../../runtime/core.js';
+import { RelwayError, show } from '../../core/base/error.js';
+import { createRegistry } from '../../core/registry/create-registry.js';
+import { type Core, coreOf } from '../../core/runtime/core.js';
 import { loadConfig, type ReportOptions } from '../config.js';
 import { readText } from '../files.js';
 import { Exit, paint, print, printable, printJson, type Status } from '../output.js';

@@ -1,10 +1,10 @@
-import type { Bag } from '../../base/record.js';
-import { linkHeader } from '../../format/link-header.js';
-import type { CompiledLink } from '../../link/compiled-link.js';
-import type { ReferenceLink } from '../../link/reference.js';
-import { toWebLink } from '../../link/web-link.js';
-import type { Core } from '../../runtime/core.js';
-import type { RuntimeType } from '../../runtime/runtime-type.js';
+import type { Bag } from '../../core/base/record.js';
+import { linkHeader } from '../../core/format/link-header.js';
+import type { CompiledLink } from '../../core/link/compiled-link.js';
+import type { ReferenceLink } from '../../core/link/reference.js';
+import { toWebLink } from '../../core/link/web-link.js';
+import type { Core } from '../../core/runtime/core.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import { sampleParams } from './samples.js';
 
 /** The rels that would not fit in the `Link` header of an entity with values of a usual length. */

@@ -1,12 +1,12 @@
 // Parts of a declaration that have no effect. A program with one still runs, so each is a warning.
 
-import { isRouted } from '../../entity/link.js';
-import { membersOfPlainSubclasses } from '../../plugin/decorate.js';
-import type { BuildWarning } from '../../plugin/draft.js';
-import { hasDotSegment } from '../../routing/segment.js';
-import type { Core } from '../../runtime/core.js';
-import { blankEntity } from '../../runtime/instance.js';
-import type { RuntimeType } from '../../runtime/runtime-type.js';
+import { isRouted } from '../../core/entity/link.js';
+import { membersOfPlainSubclasses } from '../../core/plugin/decorate.js';
+import type { BuildWarning } from '../../core/plugin/draft.js';
+import { hasDotSegment } from '../../core/routing/segment.js';
+import type { Core } from '../../core/runtime/core.js';
+import { blankEntity } from '../../core/runtime/instance.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 
 function ignoredInLinks(core: Core, { definition, links }: RuntimeType): BuildWarning[] {
   const faults: BuildWarning[] = [];

@@ -1,11 +1,11 @@
 // Keys, `params` paths, `via` and `when` that name a property which the entities do not have.
 
-import { nearest } from '../../base/suggest.js';
-import { isLinkTo } from '../../entity/link.js';
-import type { BuildWarning } from '../../plugin/draft.js';
-import { lineage } from '../../plugin/metadata.js';
-import { blankEntity } from '../../runtime/instance.js';
-import type { RuntimeType } from '../../runtime/runtime-type.js';
+import { nearest } from '../../core/base/suggest.js';
+import { isLinkTo } from '../../core/entity/link.js';
+import type { BuildWarning } from '../../core/plugin/draft.js';
+import { lineage } from '../../core/plugin/metadata.js';
+import { blankEntity } from '../../core/runtime/instance.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import type { ClassSources } from '../class-source.js';
 
 /** Its arguments, such as `when: { state: Status.Open }`, look like declarations. They may nest two more calls. */

@@ -1,9 +1,9 @@
 // Handlers that lack another handler, or a guard, that they need.
 
-import { endpointOf, methodsAt, operationFor } from '../../api/endpoint.js';
-import type { BuildWarning } from '../../plugin/draft.js';
-import type { Core } from '../../runtime/core.js';
-import type { RuntimeType } from '../../runtime/runtime-type.js';
+import type { BuildWarning } from '../../core/plugin/draft.js';
+import type { Core } from '../../core/runtime/core.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
+import { endpointOf, methodsAt, operationFor } from '../../server/api/endpoint.js';
 
 /** A type with storage is served, so each of its canonical URLs must find an entity there. */
 function lookUpFaults({ handlers, links, fields }: RuntimeType): BuildWarning[] {

@@ -1,14 +1,14 @@
 // Names that relway ignores, or takes for others, because they are a letter off.
 
-import { own } from '../../base/record.js';
-import { nearest, suggest } from '../../base/suggest.js';
-import { misplacedRules } from '../../entity/misplaced.js';
-import { BUILT_IN_RELS, foldRel } from '../../entity/rels.js';
-import { IANA_RELATIONS } from '../../link/iana.js';
-import type { BuildWarning } from '../../plugin/draft.js';
-import { customProperties } from '../../registry/save-manifest.js';
-import type { Core } from '../../runtime/core.js';
-import type { RuntimeType } from '../../runtime/runtime-type.js';
+import { own } from '../../core/base/record.js';
+import { nearest, suggest } from '../../core/base/suggest.js';
+import { misplacedRules } from '../../core/entity/misplaced.js';
+import { BUILT_IN_RELS, foldRel } from '../../core/entity/rels.js';
+import { IANA_RELATIONS } from '../../core/link/iana.js';
+import type { BuildWarning } from '../../core/plugin/draft.js';
+import { customProperties } from '../../core/registry/save-manifest.js';
+import type { Core } from '../../core/runtime/core.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 
 const OPTIONS = ['label', 'keys', 'idType', 'bundles', 'links', 'params', 'handlers', 'fields', 'replaces'];
 const HANDLERS = ['access', 'storage', 'beforeSave'];

@@ -1,9 +1,9 @@
 // What is allowed, but likely a mistake.
 
-import { describeFault } from '../../plugin/provenance.js';
-import type { Core } from '../../runtime/core.js';
-import { blankEntity } from '../../runtime/instance.js';
-import type { RuntimeType } from '../../runtime/runtime-type.js';
+import { describeFault } from '../../core/plugin/provenance.js';
+import type { Core } from '../../core/runtime/core.js';
+import { blankEntity } from '../../core/runtime/instance.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import { ClassSources } from '../class-source.js';
 import { capturedIds } from './captured-ids.js';
 import { relsOverBudget } from './header-budget.js';

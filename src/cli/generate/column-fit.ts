@@ -1,7 +1,7 @@
 // Asks SQL storage's own mappings whether a field can read a column, so that the generator has no rules of its own.
 import { sql } from 'kysely';
-import { MAX_DIGITS } from '../../field/decimal.js';
-import { KINDS } from '../../field/kinds.js';
+import { MAX_DIGITS } from '../../core/field/decimal.js';
+import { KINDS } from '../../core/field/kinds.js';
 import type { Column, ColumnInfo } from '../../storage/sql/column.js';
 import type { Connection, Dialect, TableName } from '../../storage/sql/dialect.js';
 import type { FieldShape } from './schema.js';

@@ -1,5 +1,5 @@
 // What a column's name and default say of its field.
-import { KINDS } from '../../field/kinds.js';
+import { KINDS } from '../../core/field/kinds.js';
 import { wordsOf } from '../scaffold/names.js';
 import type { FieldShape, SourceColumn, SourceTable } from './schema.js';
 

@@ -1,4 +1,4 @@
-import { messageOf } from '../../base/error.js';
+import { messageOf } from '../../core/base/error.js';
 import { readText } from '../files.js';
 import { Exit, print, printable, printTable, type Status, warn } from '../output.js';
 import { scaffold } from '../scaffold/command.js';

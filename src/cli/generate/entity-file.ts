@@ -1,5 +1,5 @@
 // The source of one table's class.
-import { humanize } from '../../entity/stored-field.js';
+import { humanize } from '../../core/entity/stored-field.js';
 import { capitalize } from '../scaffold/names.js';
 import type { OwnFile } from '../scaffold/plan.js';
 import { ENTITIES } from '../scaffold/templates.js';

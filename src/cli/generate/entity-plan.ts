@@ -1,6 +1,6 @@
 // From a table to the key and the fields of its class.
-import type { FieldOptions } from '../../entity/field.js';
-import type { IdType } from '../../entity/id-kind.js';
+import type { FieldOptions } from '../../core/entity/field.js';
+import type { IdType } from '../../core/entity/id-kind.js';
 import { isClockText } from '../../storage/sql/text-forms.js';
 import { constantDefault, labelColumn, looksLong, looksSecret } from './columns.js';
 import { labelOf, propertyName, type TypeNames, UniqueNames } from './names.js';

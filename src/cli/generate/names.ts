@@ -1,8 +1,9 @@
 // Names for code, URLs and people, from table and column names that may hold anything.
-import { LIST_PARAMETERS } from '../../api/query.js';
-import { nearest } from '../../base/suggest.js';
-import { BUILT_IN_RELS, meaningOf } from '../../entity/rels.js';
-import { IANA_RELATIONS } from '../../link/iana.js';
+
+import { nearest } from '../../core/base/suggest.js';
+import { BUILT_IN_RELS, meaningOf } from '../../core/entity/rels.js';
+import { IANA_RELATIONS } from '../../core/link/iana.js';
+import { LIST_PARAMETERS } from '../../server/api/query.js';
 import { capitalize, plural, RESERVED_IDS, TAKEN, wordsOf } from '../scaffold/names.js';
 
 export interface TypeNames {

@@ -1,6 +1,6 @@
 // The tables that PostgreSQL's search path shows, with their columns and keys.
 import { sql } from 'kysely';
-import type { KindName } from '../../field/kind.js';
+import type { KindName } from '../../core/field/kind.js';
 import type { ColumnInfo } from '../../storage/sql/column.js';
 import type { Connection } from '../../storage/sql/dialect.js';
 import { rowsOf } from '../../storage/sql/postgres/catalog.js';

@@ -1,5 +1,5 @@
 // What the generator knows of a database, whichever kind it is.
-import type { KindName } from '../../field/kind.js';
+import type { KindName } from '../../core/field/kind.js';
 
 /** The options of the field that reads a column. */
 export interface FieldShape {

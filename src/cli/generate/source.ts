@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
-import { show } from '../../base/error.js';
+import { show } from '../../core/base/error.js';
 import { Exit } from '../output.js';
 
 export interface SqliteSource {

@@ -1,6 +1,6 @@
 // The tables of a SQLite file, with their columns and keys.
 import { type RawBuilder, sql } from 'kysely';
-import { messageOf } from '../../base/error.js';
+import { messageOf } from '../../core/base/error.js';
 import type { Connection } from '../../storage/sql/dialect.js';
 import { errorCodeOf } from '../../storage/sql/failure.js';
 import { sqlite } from '../../storage/sql/sqlite/dialect.js';

@@ -1,6 +1,6 @@
 // A SQLite column may hold anything. Its declared type suggests fields, and the first that reads its values is taken.
 import { sql } from 'kysely';
-import type { KindName } from '../../field/kind.js';
+import type { KindName } from '../../core/field/kind.js';
 import type { ColumnInfo } from '../../storage/sql/column.js';
 import { decode } from '../../storage/sql/decode.js';
 import type { Connection, TableName } from '../../storage/sql/dialect.js';

@@ -1,4 +1,4 @@
-import { show } from '../../base/error.js';
+import { show } from '../../core/base/error.js';
 import { Exit } from '../output.js';
 
 /** Every value that a template takes. Each is checked here, so none can leave its quotes or its folder. */

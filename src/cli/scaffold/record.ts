@@ -1,6 +1,6 @@
 // The hash of each file as it was scaffolded, which tells a file that its user edited from one that is only old.
 import { createHash } from 'node:crypto';
-import { isPlainObject } from '../../base/record.js';
+import { isPlainObject } from '../../core/base/record.js';
 import { readText, withUnixLines } from '../files.js';
 import { Exit } from '../output.js';
 

@@ -1,6 +1,6 @@
 // A database may delete or change the rows that refer to a deleted one (ON DELETE CASCADE or SET NULL), and tell no one.
-import type { Core } from '../../runtime/core.js';
-import type { RuntimeType } from '../../runtime/runtime-type.js';
+import type { Core } from '../../core/runtime/core.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import { type ForeignKey, foreignKeysTo } from './foreign-keys.js';
 
 /** Whether any row has this id in the foreign key. `undefined` if storage cannot tell. */

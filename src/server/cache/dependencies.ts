@@ -1,7 +1,7 @@
-import { isObject } from '../../base/record.js';
-import { idOf, isRow } from '../../link/id-of.js';
-import type { Core } from '../../runtime/core.js';
-import type { RuntimeType } from '../../runtime/runtime-type.js';
+import { isObject } from '../../core/base/record.js';
+import { idOf, isRow } from '../../core/link/id-of.js';
+import type { Core } from '../../core/runtime/core.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import { otherSidesOf } from './foreign-keys.js';
 import { entityCacheTag, listTag, ROOT_TAG, typeTag } from './tags.js';
 

@@ -1,6 +1,6 @@
 // How the stored types refer to each other, as far as their declarations say.
-import type { Core } from '../../runtime/core.js';
-import type { RuntimeType } from '../../runtime/runtime-type.js';
+import type { Core } from '../../core/runtime/core.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 
 /** A foreign key of `type`. It has no `field` if storage cannot be filtered by it. */
 export interface ForeignKey {

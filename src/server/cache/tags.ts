@@ -1,12 +1,12 @@
 // The names of cache tags. For a type "post", `post:5` marks a response that read that entity, `post_list` one that
 // read a list, and `post` one that read either.
-import { RelwayError, show } from '../../base/error.js';
-import { refuseUnknownOptions } from '../../base/options.js';
-import { isObject } from '../../base/record.js';
-import { checksum } from '../../http/checksum.js';
-import type { Core } from '../../runtime/core.js';
-import { typesOfRows } from '../../runtime/instance.js';
-import type { RuntimeType } from '../../runtime/runtime-type.js';
+import { RelwayError, show } from '../../core/base/error.js';
+import { refuseUnknownOptions } from '../../core/base/options.js';
+import { isObject } from '../../core/base/record.js';
+import type { Core } from '../../core/runtime/core.js';
+import { typesOfRows } from '../../core/runtime/instance.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
+import { checksum } from '../http/checksum.js';
 
 /** Every shared response has this tag. */
 export const ROOT_TAG = 'relway';

@@ -1,9 +1,9 @@
-import type { RequestObserver } from '../../access/observer.js';
-import { codeOf } from '../../base/error.js';
-import type { Cacheability } from '../../entity/cacheability.js';
-import type { EntityStorage } from '../../entity/storage.js';
-import type { Core } from '../../runtime/core.js';
-import type { RuntimeType } from '../../runtime/runtime-type.js';
+import type { RequestObserver } from '../../core/access/observer.js';
+import { codeOf } from '../../core/base/error.js';
+import type { Cacheability } from '../../core/entity/cacheability.js';
+import type { EntityStorage } from '../../core/entity/storage.js';
+import type { Core } from '../../core/runtime/core.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import { watchCascade } from './cascade.js';
 import { Dependencies } from './dependencies.js';
 import { readSubject } from './tags.js';

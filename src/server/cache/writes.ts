@@ -1,4 +1,4 @@
-import type { RuntimeType } from '../../runtime/runtime-type.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import { tagsOfWrite, typeTag } from './tags.js';
 
 /**

@@ -1,5 +1,5 @@
 import { type RawBuilder, sql } from 'kysely';
-import type { StoredField } from '../../entity/stored-field.js';
+import type { StoredField } from '../../core/entity/stored-field.js';
 
 export type Sql = RawBuilder<unknown>;
 

@@ -1,5 +1,5 @@
 import type { Kysely } from 'kysely';
-import type { BrokenConstraint, RelwayError } from '../../base/error.js';
+import type { BrokenConstraint, RelwayError } from '../../core/base/error.js';
 import type { Row } from '../layout.js';
 import { bind } from './column.js';
 import type { Table } from './table.js';

@@ -1,11 +1,11 @@
 // From what a mapping's `read` gives to a field's plain value.
 
-import { isObject } from '../../base/record.js';
-import type { StoredField } from '../../entity/stored-field.js';
-import { fromBase64 } from '../../field/binary.js';
-import { NOT_FINITE, shortestDecimal } from '../../field/decimal.js';
-import { integerFromText } from '../../field/integer.js';
-import type { KindName } from '../../field/kind.js';
+import { isObject } from '../../core/base/record.js';
+import type { StoredField } from '../../core/entity/stored-field.js';
+import { fromBase64 } from '../../core/field/binary.js';
+import { NOT_FINITE, shortestDecimal } from '../../core/field/decimal.js';
+import { integerFromText } from '../../core/field/integer.js';
+import type { KindName } from '../../core/field/kind.js';
 import type { Column } from './column.js';
 import { fromJsonText, holdsJson, NUMBER_TEXT, parseDay, parseTime, wordsFor } from './text-forms.js';
 

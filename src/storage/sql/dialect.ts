@@ -1,6 +1,6 @@
 import type { Kysely } from 'kysely';
-import type { BrokenConstraint } from '../../base/error.js';
-import type { StoredField } from '../../entity/stored-field.js';
+import type { BrokenConstraint } from '../../core/base/error.js';
+import type { StoredField } from '../../core/entity/stored-field.js';
 import type { Column, ColumnInfo, ColumnSource, Mapping, Sql } from './column.js';
 
 /** What a statement runs on. */

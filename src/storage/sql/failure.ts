@@ -1,5 +1,5 @@
 // From a driver's errors to RelwayErrors, whose code callers can act on.
-import { type BrokenConstraint, type ErrorCode, messageOf, RelwayError } from '../../base/error.js';
+import { type BrokenConstraint, type ErrorCode, messageOf, RelwayError } from '../../core/base/error.js';
 import type { Layout } from '../layout.js';
 import type { ColumnSource } from './column.js';
 import type { TableName } from './dialect.js';

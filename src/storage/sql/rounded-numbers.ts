@@ -1,7 +1,7 @@
 // JSON in a column may hold numbers that JavaScript rounds as it reads them. No update may store those in their place.
 import { sql } from 'kysely';
-import { isObject } from '../../base/record.js';
-import { shortestDecimal } from '../../field/decimal.js';
+import { isObject } from '../../core/base/record.js';
+import { shortestDecimal } from '../../core/field/decimal.js';
 import type { Key, Row } from '../layout.js';
 import type { Column } from './column.js';
 import { asText } from './decode.js';

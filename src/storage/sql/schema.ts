@@ -1,8 +1,8 @@
 // Finds the tables of an entity type and, on request, adds what they lack. Nothing here drops or alters what exists.
 import { type Kysely, sql } from 'kysely';
-import { fingerprint } from '../../base/fingerprint.js';
-import { own } from '../../base/record.js';
-import type { StoredField } from '../../entity/stored-field.js';
+import { fingerprint } from '../../core/base/fingerprint.js';
+import { own } from '../../core/base/record.js';
+import type { StoredField } from '../../core/entity/stored-field.js';
 import type { Layout } from '../layout.js';
 import type { Column, ColumnInfo, ColumnSource, Sql } from './column.js';
 import { asText } from './decode.js';

@@ -1,11 +1,11 @@
 import { type Kysely, sql } from 'kysely';
-import { RelwayError, show } from '../../base/error.js';
-import { refuseUnknownOptions } from '../../base/options.js';
-import type { EntityTypeDefinition } from '../../entity/definition.js';
-import type { EntityId } from '../../entity/id-kind.js';
-import type { EntityStorage, ListQuery, RevisionQuery, WriteOptions } from '../../entity/storage.js';
-import { OPERATORS } from '../../field/operator.js';
-import { BUILT_IN_CLASS } from '../../plugin/instantiate.js';
+import { RelwayError, show } from '../../core/base/error.js';
+import { refuseUnknownOptions } from '../../core/base/options.js';
+import type { EntityTypeDefinition } from '../../core/entity/definition.js';
+import type { EntityId } from '../../core/entity/id-kind.js';
+import type { EntityStorage, ListQuery, RevisionQuery, WriteOptions } from '../../core/entity/storage.js';
+import { OPERATORS } from '../../core/field/operator.js';
+import { BUILT_IN_CLASS } from '../../core/plugin/instantiate.js';
 import { type Key, Layout, type Row } from '../layout.js';
 import { readListQuery, readRevisionQuery, type Selection } from '../query.js';
 import { select } from '../select.js';

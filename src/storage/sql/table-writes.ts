@@ -1,8 +1,8 @@
 // The statements that change a table. Each throws unless it changed exactly the row that it was meant for, and its
 // caller's transaction then rolls back.
 import { sql } from 'kysely';
-import { type RelwayError, show } from '../../base/error.js';
-import type { StoredField } from '../../entity/stored-field.js';
+import { type RelwayError, show } from '../../core/base/error.js';
+import type { StoredField } from '../../core/entity/stored-field.js';
 import type { Key, Row } from '../layout.js';
 import { changedFields } from '../write.js';
 import { bind, type Column, type Sql } from './column.js';

@@ -1,6 +1,6 @@
 import { type Kysely, sql } from 'kysely';
-import { type RelwayError, show } from '../../base/error.js';
-import type { StoredField } from '../../entity/stored-field.js';
+import { type RelwayError, show } from '../../core/base/error.js';
+import type { StoredField } from '../../core/entity/stored-field.js';
 import type { Key, Layout, Row } from '../layout.js';
 import type { Selection } from '../query.js';
 import { type Column, matches, type Sql } from './column.js';

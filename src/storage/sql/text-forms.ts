@@ -1,10 +1,10 @@
 // How values are spelled in a column that has no type for them. The app's own SQL compares that text, so a new value
 // is spelled like those that the column holds.
 
-import type { StoredField } from '../../entity/stored-field.js';
-import { toBase64 } from '../../field/binary.js';
-import { isDateText } from '../../field/date.js';
-import { isIntegerText } from '../../field/integer.js';
+import type { StoredField } from '../../core/entity/stored-field.js';
+import { toBase64 } from '../../core/field/binary.js';
+import { isDateText } from '../../core/field/date.js';
+import { isIntegerText } from '../../core/field/integer.js';
 
 export const holdsJson = ({ many, valueKind }: StoredField): boolean => many === true || valueKind.isStructured;
 

@@ -1,9 +1,9 @@
 // Puts the values to save on the entity that TypeORM will save.
 import type { EntityManager, EntityMetadata } from 'typeorm';
-import { show } from '../../base/error.js';
-import { type Bag, isPlainObject, own } from '../../base/record.js';
-import type { ValueKind } from '../../field/kind.js';
-import { sameData } from '../../plugin/data.js';
+import { show } from '../../core/base/error.js';
+import { type Bag, isPlainObject, own } from '../../core/base/record.js';
+import type { ValueKind } from '../../core/field/kind.js';
+import { sameData } from '../../core/plugin/data.js';
 import type { Row } from '../layout.js';
 import { embeddedColumns, type MappedField, type Mapping } from './mapping.js';
 import {

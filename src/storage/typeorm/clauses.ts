@@ -1,6 +1,6 @@
 // The WHERE and ORDER BY of a query. They give the answers of `select`.
 import type { OrderByCondition } from 'typeorm';
-import type { StoredField } from '../../entity/stored-field.js';
+import type { StoredField } from '../../core/entity/stored-field.js';
 import { caselessPattern } from '../ignore-case.js';
 import type { Key } from '../layout.js';
 import type { Comparison, Order, Selection } from '../query.js';

@@ -1,8 +1,8 @@
 // The options that a bare `@Field()` takes from its column or relation.
 import type { DataSource, EntityMetadata } from 'typeorm';
-import { own } from '../../base/record.js';
-import type { FieldOptions } from '../../entity/field.js';
-import type { DescribedField } from '../../entity/stored-field.js';
+import { own } from '../../core/base/record.js';
+import type { FieldOptions } from '../../core/entity/field.js';
+import type { DescribedField } from '../../core/entity/stored-field.js';
 import {
   allMetadata,
   type ColumnMetadata,

@@ -1,6 +1,6 @@
 // From TypeORM's errors to RelwayErrors.
-import { type BrokenConstraint, messageOf } from '../../base/error.js';
-import { isObject } from '../../base/record.js';
+import { type BrokenConstraint, messageOf } from '../../core/base/error.js';
+import { isObject } from '../../core/base/record.js';
 import { errorCodeOf, translate } from '../sql/failure.js';
 import type { Mapping } from './mapping.js';
 

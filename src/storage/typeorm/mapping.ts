@@ -1,10 +1,10 @@
 import type { DataSource, EntityManager, EntityMetadata, SelectQueryBuilder } from 'typeorm';
-import type { Bag } from '../../base/record.js';
-import type { EntityTypeDefinition } from '../../entity/definition.js';
-import type { StoredField } from '../../entity/stored-field.js';
-import { KINDS } from '../../field/kinds.js';
-import { blankEntity } from '../../runtime/instance.js';
-import type { RuntimeType } from '../../runtime/runtime-type.js';
+import type { Bag } from '../../core/base/record.js';
+import type { EntityTypeDefinition } from '../../core/entity/definition.js';
+import type { StoredField } from '../../core/entity/stored-field.js';
+import { KINDS } from '../../core/field/kinds.js';
+import { blankEntity } from '../../core/runtime/instance.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import type { Layout } from '../layout.js';
 import {
   type ColumnMetadata,

@@ -2,9 +2,9 @@
 import { type DataSource, type EntityMetadata, EntitySchema, getMetadataArgsStorage } from 'typeorm';
 import { EntitySchemaTransformer } from 'typeorm/entity-schema/EntitySchemaTransformer.js';
 import { EntityMetadataBuilder } from 'typeorm/metadata-builder/EntityMetadataBuilder.js';
-import type { EntityTypeDefinition } from '../../entity/definition.js';
-import type { BuiltPlugin } from '../../plugin/draft.js';
-import { lineage } from '../../plugin/metadata.js';
+import type { EntityTypeDefinition } from '../../core/entity/definition.js';
+import type { BuiltPlugin } from '../../core/plugin/draft.js';
+import { lineage } from '../../core/plugin/metadata.js';
 
 export type ColumnMetadata = EntityMetadata['columns'][number];
 export type RelationMetadata = EntityMetadata['relations'][number];

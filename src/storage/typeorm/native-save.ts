@@ -4,11 +4,11 @@
 // the relation, and the id "1" for another row than 1. It reads every value through its metadata, so the readers of
 // the members that are fields are wrapped, on this DataSource alone.
 import type { EntityMetadata } from 'typeorm';
-import { isPending } from '../../base/awaitable.js';
-import { type Bag, isObject } from '../../base/record.js';
-import type { StoredField } from '../../entity/stored-field.js';
-import type { ValueKind } from '../../field/kind.js';
-import { sameData } from '../../plugin/data.js';
+import { isPending } from '../../core/base/awaitable.js';
+import { type Bag, isObject } from '../../core/base/record.js';
+import type { StoredField } from '../../core/entity/stored-field.js';
+import type { ValueKind } from '../../core/field/kind.js';
+import { sameData } from '../../core/plugin/data.js';
 import type { Row } from '../layout.js';
 import { embeddedColumns, type Mapping } from './mapping.js';
 import type { ColumnMetadata, RelationMetadata } from './metadata.js';

@@ -1,8 +1,8 @@
 // Loads entities through TypeORM, with the plain value of each field.
 import type { EntityManager, EntityMetadata, SelectQueryBuilder } from 'typeorm';
-import { type Bag, own, read } from '../../base/record.js';
-import type { ValueKind } from '../../field/kind.js';
-import { assign, blankEntity, copyValue, typesOfRows } from '../../runtime/instance.js';
+import { type Bag, own, read } from '../../core/base/record.js';
+import type { ValueKind } from '../../core/field/kind.js';
+import { assign, blankEntity, copyValue, typesOfRows } from '../../core/runtime/instance.js';
 import type { Key, Row } from '../layout.js';
 import type { Selection } from '../query.js';
 import { Clauses } from './clauses.js';

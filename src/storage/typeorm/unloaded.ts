@@ -1,6 +1,6 @@
 // TypeORM writes whatever an entity holds, also a class's initial value, such as `tags = []`, for what it did not load.
 import type { EntityMetadata } from 'typeorm';
-import type { Bag } from '../../base/record.js';
+import type { Bag } from '../../core/base/record.js';
 import type { RelationMetadata } from './metadata.js';
 
 function forgetRelation(entity: Bag, relation: RelationMetadata): void {

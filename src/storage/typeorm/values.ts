@@ -1,9 +1,9 @@
 // Between a field's plain values and those that TypeORM keeps in an entity.
 import type { DataSource } from 'typeorm';
-import { isObject } from '../../base/record.js';
-import { FLOAT_DIGITS, shortestDecimal } from '../../field/decimal.js';
-import { integerFromText } from '../../field/integer.js';
-import type { KindName, ValueKind } from '../../field/kind.js';
+import { isObject } from '../../core/base/record.js';
+import { FLOAT_DIGITS, shortestDecimal } from '../../core/field/decimal.js';
+import { integerFromText } from '../../core/field/integer.js';
+import type { KindName, ValueKind } from '../../core/field/kind.js';
 import { type ColumnMetadata, isPostgres } from './metadata.js';
 
 const KINDS_BY_TYPE: readonly (readonly [RegExp, KindName])[] = [

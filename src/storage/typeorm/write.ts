@@ -1,6 +1,6 @@
 // Saves and deletes inside a transaction, through the entity manager so that listeners and subscribers run.
 import type { EntityManager } from 'typeorm';
-import type { Bag } from '../../base/record.js';
+import type { Bag } from '../../core/base/record.js';
 import type { Key, Row } from '../layout.js';
 import { checkExpected, firstRow } from '../write.js';
 import { classToInsert, RowChanges } from './apply-row.js';

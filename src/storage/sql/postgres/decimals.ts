@@ -1,6 +1,6 @@
 // Decimals in PostgreSQL columns. Each is read and compared as `numeric`, which is exact.
 import { sql } from 'kysely';
-import { digitsOf, MAX_DIGITS, shortestDecimal } from '../../../field/decimal.js';
+import { digitsOf, MAX_DIGITS, shortestDecimal } from '../../../core/field/decimal.js';
 import { type ColumnSource, type Mapping, type Sql, unchanged } from '../column.js';
 import { isInt64Text } from '../text-forms.js';
 

@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import type { KindName } from '../../../field/kind.js';
+import type { KindName } from '../../../core/field/kind.js';
 import { caselessPattern } from '../../ignore-case.js';
 import { idParameters, withCast } from '../column.js';
 import type { Dialect } from '../dialect.js';

@@ -1,6 +1,6 @@
 // PostgreSQL does not say which column's type refused a value, so each value is tried against its type alone.
 import { type Kysely, sql } from 'kysely';
-import { messageOf } from '../../../base/error.js';
+import { messageOf } from '../../../core/base/error.js';
 import { bind, type Column } from '../column.js';
 import type { TableName } from '../dialect.js';
 import { driverCodeOf, errorCodeOf, GENERATED_FAULT } from '../failure.js';

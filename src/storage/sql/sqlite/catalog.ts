@@ -1,6 +1,6 @@
 // What SQLite's pragmas and stored definitions say of a table.
 import { sql } from 'kysely';
-import { messageOf } from '../../../base/error.js';
+import { messageOf } from '../../../core/base/error.js';
 import type { ColumnInfo, Sql } from '../column.js';
 import type { Connection, ConstraintColumns, TableName, TableTraits } from '../dialect.js';
 

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
-import { messageOf } from '../../../base/error.js';
-import { FLOAT_DIGITS } from '../../../field/decimal.js';
-import type { KindName } from '../../../field/kind.js';
+import { messageOf } from '../../../core/base/error.js';
+import { FLOAT_DIGITS } from '../../../core/field/decimal.js';
+import type { KindName } from '../../../core/field/kind.js';
 import { caselessPattern } from '../../ignore-case.js';
 import { type ColumnSource, idParameters } from '../column.js';
 import type { Connection, Dialect, TableName } from '../dialect.js';

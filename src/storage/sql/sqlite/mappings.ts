@@ -1,7 +1,7 @@
 // How each kind of value sits in a SQLite column. A column's declared type only gives it an affinity, and it may hold
 // anything, so no pair is refused here: `decode` refuses a value that does not fit.
 import { sql } from 'kysely';
-import type { KindName } from '../../../field/kind.js';
+import type { KindName } from '../../../core/field/kind.js';
 import { type ColumnSource, type Mapping, type Sql, unchanged } from '../column.js';
 import { booleanWriter, isInt64Text, NUMBER_TEXT, toBareJson, toJson, wordsFor } from '../text-forms.js';
 import {

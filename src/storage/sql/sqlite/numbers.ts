@@ -1,6 +1,6 @@
 // Integers, numbers and decimals in SQLite columns.
 import { sql } from 'kysely';
-import { compareDecimals, NOT_FINITE, shortestDecimal } from '../../../field/decimal.js';
+import { compareDecimals, NOT_FINITE, shortestDecimal } from '../../../core/field/decimal.js';
 import type { Mapping, Sql } from '../column.js';
 import { isInt64Text } from '../text-forms.js';
 import { blankAsNull, type SqliteColumn } from './select-value.js';

@@ -1,0 +1,87 @@
+import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
+import { concatMap, type Observable } from 'rxjs';
+import type { Bag } from '../../core/base/record.js';
+import { presentSerialized } from '../../core/present/present.js';
+import type { Core } from '../../core/runtime/core.js';
+import { readerFor } from '../routes/loaders.js';
+import type { AppLinks } from './app-links.js';
+import type { AppRoute, Mount } from './app-routes.js';
+import type { BuiltInHandler } from './built-in-handler.js';
+import { guardLinkRoute } from './guard.js';
+import { linkRouteOf } from './link-route.js';
+import { accountOfRequest, type RelwayModuleOptions } from './options.js';
+import { ANSWER, type Answer, controllerOptionsOf } from './relway-controller.js';
+import { type PlatformRequest, placeOf } from './request.js';
+import { holdsEntity, isData, sendsResult, writeHeaders } from './response.js';
+import { watchSerializers } from './serializers.js';
+import { patternOf } from './serving-routes.js';
+
+/** Guards the handlers that have `@LinkRoute`, and presents each response that holds an entity. */
+export class LinksInterceptor implements NestInterceptor {
+  private readonly restoreOriginals = watchSerializers();
+  /** The mounts of each handler, longest first. */
+  private readonly mounts = new Map<object, { mount: Mount; pattern: RegExp | undefined }[]>();
+  /** Set at start-up if the app has a `@RelwayController`. */
+  builtIn: BuiltInHandler | undefined;
+
+  constructor(
+    private readonly links: AppLinks,
+    private readonly options: RelwayModuleOptions,
+  ) {}
+
+  addRoutes(handler: object, routes: readonly AppRoute[]): void {
+    const added = routes.map(({ mount }) => ({ mount, pattern: patternOf(mount.path, false) }));
+    // Controllers that inherit a method share its handler.
+    const all = [...(this.mounts.get(handler) ?? []), ...added];
+    this.mounts.set(
+      handler,
+      all.sort((a, b) => b.mount.path.length - a.mount.path.length),
+    );
+  }
+
+  async intercept(context: ExecutionContext, next: CallHandler): Promise<Observable<unknown>> {
+    if (context.getType() !== 'http') return next.handle();
+    const http = context.switchToHttp();
+    const request = http.getRequest<PlatformRequest>();
+    const { core, mountParams, mountPath } = this.locate(context.getHandler(), request);
+    const { builtIn, options } = this;
+    if (builtIn && controllerOptionsOf(context.getHandler())) {
+      const answer: Answer = (response) => builtIn.answer(request, response, mountPath);
+      Object.assign(request, { [ANSWER]: answer });
+      return next.handle();
+    }
+    const { load = {} } = options;
+    let account: Promise<unknown> | undefined;
+    const accountOf = () => (account ??= Promise.resolve(accountOfRequest(options, request)));
+    const place = () => placeOf(core, request, mountParams);
+
+    const declaration = linkRouteOf(context.getHandler());
+    const routeOptions =
+      declaration &&
+      (await guardLinkRoute(context, { core, declaration, place: place(), account: await accountOf(), load, builtIn }));
+    if (!sendsResult(context)) return next.handle();
+
+    const addLinks = async (result: unknown) => {
+      const value = isData(result) ? this.restoreOriginals(result) : undefined;
+      if (!holdsEntity(core, value)) return result;
+      const parts = { ofRequest: routeOptions ?? place().linkOptions, reader: readerFor(load, request) };
+      const presented = await presentSerialized(core, value, result, { account: await accountOf() }, parts);
+      writeHeaders(http.getResponse(), core, value, presented);
+      return presented.body;
+    };
+    return next.handle().pipe(concatMap(addLinks));
+  }
+
+  /** The links of the request's version, the start of its path that the mount takes, and the parameters in that. */
+  private locate(
+    handler: object,
+    { originalUrl, params }: PlatformRequest,
+  ): { core: Core; mountParams: Bag; mountPath: string } {
+    const path = originalUrl.split('?', 1)[0] as string;
+    const { mount, pattern } = this.mounts.get(handler)?.find((it) => it.pattern?.test(path)) ?? {};
+    const mountPath = pattern?.exec(path)?.[0].replace(/\/$/, '') ?? '';
+    const names = mount?.path.match(/(?<=:)\w+/g) ?? [];
+    const mountParams = Object.fromEntries(names.map((name) => [name, params?.[name]]));
+    return { core: this.links.coreFor(mount?.version), mountParams, mountPath };
+  }
+}

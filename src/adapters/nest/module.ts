@@ -1,0 +1,113 @@
+import { type DynamicModule, Inject, Logger, type NestModule, type Provider } from '@nestjs/common';
+import { ApplicationConfig, HttpAdapterHost, ModuleRef, ModulesContainer } from '@nestjs/core';
+import { RelwayError } from '../../core/base/error.js';
+import { refuseUnknownOptions } from '../../core/base/options.js';
+import { checkLoaders } from '../routes/loaders.js';
+import { AppLinks } from './app-links.js';
+import { type ControllerMethod, controllerMethods, defaultMount, routesOf } from './app-routes.js';
+import { LinksInterceptor } from './interceptor.js';
+import { declareLinkRoute } from './link-route.js';
+import {
+  accountOfRequest,
+  checkModuleOptions,
+  type RelwayModuleAsyncOptions,
+  type RelwayModuleOptions,
+} from './options.js';
+import { fromProviders } from './providers.js';
+import { controllerOptionsOf, declarePaths, requireLastPlace } from './relway-controller.js';
+
+/** The injection token of the registry, for `inject` lists and `app.get()`. */
+export const REGISTRY: unique symbol = Symbol.for('relway.registry');
+
+const OPTIONS = Symbol('the options of RelwayModule');
+
+/** Injects the registry. Once the app has started, its URLs have the global prefix and the default version. */
+export function InjectRegistry(): PropertyDecorator & ParameterDecorator {
+  return Inject(REGISTRY);
+}
+
+function createLinks(options: RelwayModuleOptions, modules: ModulesContainer, moduleRef: ModuleRef): AppLinks {
+  const { account: _, load = {}, ...registryOptions } = checkModuleOptions(options);
+  const links = new AppLinks(registryOptions, fromProviders(modules, moduleRef));
+  checkLoaders(links.declared, load);
+  return links;
+}
+
+function createInterceptor(options: RelwayModuleOptions, links: AppLinks, config: ApplicationConfig): LinksInterceptor {
+  if (config.getGlobalInterceptors().some((it) => it instanceof LinksInterceptor))
+    throw new RelwayError('INVALID_OPTION', 'RelwayModule is imported twice. It is global, so keep one import.');
+  const interceptor = new LinksInterceptor(links, options);
+  // Nest adds each APP_INTERCEPTOR after it has built the providers, so this one is outermost and sees the final body.
+  config.addGlobalInterceptor(interceptor);
+  return interceptor;
+}
+
+function moduleWith(options: Provider, imports: DynamicModule['imports'] = []): DynamicModule {
+  const providers: Provider[] = [
+    options,
+    { provide: AppLinks, useFactory: createLinks, inject: [OPTIONS, ModulesContainer, ModuleRef] },
+    { provide: LinksInterceptor, useFactory: createInterceptor, inject: [OPTIONS, AppLinks, ApplicationConfig] },
+    { provide: REGISTRY, useFactory: (links: AppLinks) => links.registry, inject: [AppLinks] },
+  ];
+  return { module: RelwayModule, global: true, imports, providers, exports: [REGISTRY] };
+}
+
+/** Adds links to the entities in every response of an app. Import it once, in the root module. */
+export class RelwayModule implements NestModule {
+  /** Takes the options of `createRegistry`, `account` and `load`. */
+  static forRoot(options: RelwayModuleOptions): DynamicModule {
+    return moduleWith({ provide: OPTIONS, useFactory: () => options });
+  }
+
+  /** Like `forRoot`, for options that need other providers, such as a database. */
+  static forRootAsync(options: RelwayModuleAsyncOptions): DynamicModule {
+    refuseUnknownOptions('RelwayModule.forRootAsync', options, ['useFactory', 'inject', 'imports']);
+    const { useFactory, inject, imports } = options;
+    if (typeof useFactory !== 'function')
+      throw new RelwayError('INVALID_OPTION', 'RelwayModule.forRootAsync needs "useFactory", which gives the options.');
+    return moduleWith({ provide: OPTIONS, useFactory, inject }, imports);
+  }
+
+  readonly #moduleRef: ModuleRef;
+
+  /** Nest calls this. */
+  constructor(moduleRef: ModuleRef) {
+    this.#moduleRef = moduleRef;
+  }
+
+  /** Nest calls this after `main.ts` has set the prefix and the versioning, and before it reads the controllers. */
+  async configure(): Promise<void> {
+    const get = <T>(token: abstract new (...args: never[]) => T): T => this.#moduleRef.get(token, { strict: false });
+    const [links, interceptor, config] = [get(AppLinks), get(LinksInterceptor), get(ApplicationConfig)];
+    const platform = get(HttpAdapterHost).httpAdapter.getType();
+    const options = this.#moduleRef.get<RelwayModuleOptions>(OPTIONS);
+    const methods = controllerMethods(get(ModulesContainer));
+    const addRoutes = (method: ControllerMethod) => {
+      const own = routesOf(config, method);
+      interceptor.addRoutes(method.handler, own);
+      return own;
+    };
+    const ofBuiltIn = methods.filter(({ handler }) => controllerOptionsOf(handler));
+    const routes = methods.flatMap((method) => {
+      declareLinkRoute(links.declared, method, platform, options.load ?? {});
+      return ofBuiltIn.includes(method) ? [] : addRoutes(method);
+    });
+
+    const [first] = ofBuiltIn;
+    if (first) {
+      requireLastPlace(methods, first);
+      const { BuiltInHandler } = await import('./built-in-handler.js');
+      const account = ({ raw }: { raw: unknown }) => accountOfRequest(options, raw as object);
+      interceptor.builtIn = new BuiltInHandler(links, { ...controllerOptionsOf(first.handler), account }, platform);
+      for (const method of ofBuiltIn) {
+        declarePaths(method, interceptor.builtIn.roots, platform, routes, defaultMount(config));
+        addRoutes(method);
+      }
+    }
+    const logger = new Logger('RelwayModule');
+    for (const line of links.mount(routes, defaultMount(config), interceptor.builtIn)) logger.warn(line);
+  }
+}
+
+// Parameter decorators exist only under `experimentalDecorators`, which this package is not compiled with.
+Inject(ModuleRef)(RelwayModule, undefined, 0);

@@ -1,0 +1,33 @@
+import type { FactoryProvider, ModuleMetadata } from '@nestjs/common';
+import { RelwayError, show } from '../../core/base/error.js';
+import { refuseUnknownOptions } from '../../core/base/options.js';
+import { REGISTRY_OPTIONS, type RegistryOptions } from '../../core/registry/options.js';
+import type { Loaders } from '../routes/loaders.js';
+import type { PlatformRequest } from './request.js';
+
+/** The options of `createRegistry`, and how to tell who is asking. */
+export interface RelwayModuleOptions extends RegistryOptions {
+  /** Gives the account of a request, or a promise of it. It runs after the guards. By default it is `request.user`. */
+  account?(request: object): unknown;
+  /** By type id, finds the entities of `@LinkRoute`, and the targets of `@LinkTo` that have no storage: `{ post: ({ id }) => findPost(id) }`. */
+  readonly load?: Loaders<object>;
+}
+
+/** The argument of `RelwayModule.forRootAsync`. */
+export interface RelwayModuleAsyncOptions {
+  /** The modules that export what `inject` names. */
+  readonly imports?: ModuleMetadata['imports'];
+  /** The providers that `useFactory` is called with. */
+  readonly inject?: FactoryProvider['inject'];
+  useFactory(...providers: never[]): RelwayModuleOptions | Promise<RelwayModuleOptions>;
+}
+
+export const accountOfRequest = ({ account }: RelwayModuleOptions, request: object): unknown =>
+  account ? account(request) : (request as PlatformRequest).user;
+
+export function checkModuleOptions(options: RelwayModuleOptions): RelwayModuleOptions {
+  refuseUnknownOptions('RelwayModule', options, [...REGISTRY_OPTIONS, 'account', 'load']);
+  if (options.account === undefined || typeof options.account === 'function') return options;
+  const fix = 'Pass a function such as (request) => request.user.';
+  throw new RelwayError('INVALID_OPTION', `RelwayModule: "account" cannot be ${show(options.account)}. ${fix}`);
+}

@@ -1,0 +1,73 @@
+// Pairs an app's controllers with the registry's routes, and refuses at start what cannot be served.
+import { RelwayError, show } from '../../core/base/error.js';
+import { isPlainObject } from '../../core/base/record.js';
+import { suggest } from '../../core/base/suggest.js';
+import { METHODS, type Method } from '../../core/entity/rels.js';
+import type { CompiledLink } from '../../core/link/compiled-link.js';
+import type { RouteName } from '../../core/registry/typed-url.js';
+import type { Route } from '../../core/routing/route.js';
+import type { Core } from '../../core/runtime/core.js';
+
+/** By route name: a handler for GET or for the link's own `methods`, or handlers by method. */
+export type RouteControllers<Handler> = {
+  readonly [Name in RouteName]?: Handler | { readonly [Verb in Method]?: Handler };
+};
+
+/** A route that has a controller. */
+export interface ControlledRoute<Handler> {
+  readonly route: Route;
+  readonly plan: CompiledLink;
+  readonly handlers: ReadonlyMap<string, Handler>;
+}
+
+export const controllerFault = (name: string, cause: string): RelwayError =>
+  new RelwayError('INVALID_HANDLER', `linkRoutes: the controller of "${name}" ${cause}`);
+
+function handlersByMethod<Handler>(name: string, controller: unknown, plan: CompiledLink): Map<string, Handler> {
+  if (typeof controller === 'function') {
+    const methods = plan.link.methods ?? (plan.methods.includes('GET') ? ['GET'] : plan.methods);
+    return new Map(methods.map((method) => [method, controller as Handler]));
+  }
+  const entries = isPlainObject(controller) ? Object.entries(controller) : [];
+  if (entries.length === 0)
+    throw controllerFault(name, `cannot be ${show(controller)}. Pass a handler, or handlers by method: { GET, POST }.`);
+  for (const [method, handler] of entries) {
+    if (!METHODS.includes(method as Method))
+      throw controllerFault(name, `has ${show(method)}, which is none of ${METHODS.join(', ')}. Use one of those.`);
+    if (typeof handler !== 'function')
+      throw controllerFault(name, `has ${show(handler)} for ${method}. Pass a function.`);
+  }
+  return new Map(entries as [string, Handler][]);
+}
+
+/** With language prefixes, several routes have one name and share its controller. */
+export function controlledRoutes<Handler>(
+  core: Core,
+  controllers: RouteControllers<Handler>,
+  complete: boolean,
+): Map<Route, ControlledRoute<Handler>> {
+  if (!isPlainObject(controllers)) {
+    const fix = `Pass handlers by route name, such as { 'entity.post.canonical': show }.`;
+    throw new RelwayError('INVALID_OPTION', `linkRoutes: the controllers cannot be ${show(controllers)}. ${fix}`);
+  }
+  const given = new Map<string, unknown>(Object.entries(controllers));
+  const { routes } = core.router;
+  const names = new Set(routes.map(({ name }) => name));
+  for (const name of given.keys())
+    if (!names.has(name)) throw controllerFault(name, `has no route. ${suggest(name, names)}`);
+  const missing = complete ? [...names].filter((name) => !given.has(name)) : [];
+  if (missing.length > 0) {
+    const fix = 'Add one for each, or give its link route: false.';
+    throw new RelwayError(
+      'UNKNOWN_HANDLER',
+      `linkRoutes: these routes have no controller: ${missing.join(', ')}. ${fix}`,
+    );
+  }
+
+  const controlled = new Map<Route, ControlledRoute<Handler>>();
+  for (const route of routes.filter(({ name }) => given.has(name))) {
+    const plan = core.plans.get(route) as CompiledLink;
+    controlled.set(route, { route, plan, handlers: handlersByMethod(route.name, given.get(route.name), plan) });
+  }
+  return controlled;
+}

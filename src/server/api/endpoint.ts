@@ -1,0 +1,48 @@
+import { own } from '../../core/base/record.js';
+import type { Operation } from '../../core/entity/operation.js';
+import { foldRel, type Method, type ServedRel } from '../../core/entity/rels.js';
+import type { CompiledLink } from '../../core/link/compiled-link.js';
+import type { Route } from '../../core/routing/route.js';
+import type { Core } from '../../core/runtime/core.js';
+import { builtInMethods, controllerNameOf, hasBuiltInResource, servedMethods } from '../../core/runtime/methods.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
+
+/** A route that the handler serves. */
+export interface Endpoint {
+  readonly route: Route;
+  readonly plan: CompiledLink;
+  readonly type: RuntimeType;
+  /** Which built-in resource it is. Absent where only a controller serves it. */
+  readonly servedRel: ServedRel | undefined;
+  /** The name of the handler that takes its requests first. */
+  readonly controller: string | undefined;
+  /** The methods that the built-in resource answers. */
+  readonly builtInMethods: readonly Method[];
+}
+
+/** Gives `undefined` for a link that the handler does not serve. */
+export function endpointOf(type: RuntimeType, plan: CompiledLink): Endpoint | undefined {
+  const { rel, entry } = plan;
+  const servedRel = hasBuiltInResource(type, plan) ? (foldRel(rel) as ServedRel) : undefined;
+  const controller = controllerNameOf(type, plan);
+  if (!entry || !(servedRel || controller)) return undefined;
+  return { route: entry.route, plan, type, servedRel, controller, builtInMethods: builtInMethods(type, plan) };
+}
+
+export function endpointsOf(core: Core): Map<Route, Endpoint> {
+  const endpoints = new Map<Route, Endpoint>();
+  for (const [route, plan] of core.plans) {
+    const endpoint = endpointOf(core.type(route.entityType), plan);
+    if (endpoint) endpoints.set(route, endpoint);
+  }
+  return endpoints;
+}
+
+/** The methods that the built-in resource or the controller answers. */
+export function methodsAt({ type, plan, controller, builtInMethods }: Endpoint): readonly Method[] {
+  return controller === undefined ? builtInMethods : servedMethods(type, plan);
+}
+
+export function operationFor({ plan }: Pick<Endpoint, 'plan'>, method: string): Operation {
+  return own(plan.meaning.operationByMethod, method) ?? plan.operation;
+}

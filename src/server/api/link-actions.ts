@@ -1,0 +1,61 @@
+// The actions that an app declares: links whose `methods` change something.
+
+import { allowedLinks } from '../../core/access/allowed-links.js';
+import type { LinkContext } from '../../core/access/link-context.js';
+import { foldRel, localName } from '../../core/entity/rels.js';
+import { humanize } from '../../core/entity/stored-field.js';
+import { concreteHref } from '../../core/format/concrete.js';
+import type { CompiledLink } from '../../core/link/compiled-link.js';
+import { isAction } from '../../core/link/compiled-link.js';
+import type { WebLink } from '../../core/link/web-link.js';
+import { servedMethods } from '../../core/runtime/methods.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
+import type { Action } from './resource.js';
+
+/** Links that the account may follow, with the compiled link behind each that has a template. */
+export interface OfferedLinks {
+  readonly links: readonly WebLink[];
+  readonly sources: ReadonlyMap<WebLink, CompiledLink>;
+}
+
+export async function offeredLinks(
+  context: LinkContext,
+  type: RuntimeType,
+  entity: object | undefined,
+): Promise<OfferedLinks> {
+  const sources = new Map<WebLink, CompiledLink>();
+  return { links: await allowedLinks(context, type, entity, sources), sources };
+}
+
+/** What people see a link as: its title, or else its rel, with what tells it from that rel's others. */
+export function linkLabel(
+  { title, many, name, hreflang, type }: WebLink,
+  { rel, meaning }: Pick<CompiledLink, 'rel' | 'meaning'>,
+): string {
+  const label = meaning.tab || humanize(localName(foldRel(rel)).replace(/(?<=.)-form$/, ''));
+  const distinction = many ? (name ?? hreflang ?? type) : undefined;
+  return title ?? (distinction === undefined ? label : `${label} (${distinction})`);
+}
+
+/** Adds to `builtIn` the declared actions that the account may take: on the entity or, with none, on the type. */
+export async function withLinkActions(
+  builtIn: readonly Action[],
+  context: LinkContext,
+  type: RuntimeType,
+  entity: object | undefined,
+): Promise<Action[]> {
+  const actions = [...builtIn];
+  if (!type.links.plans().some(isAction)) return actions;
+  const { links, sources } = await offeredLinks(context, type, entity);
+  for (const link of links) {
+    const [plan, href] = [sources.get(link), concreteHref(link)];
+    if (!plan || href === undefined || !isAction(plan) || (entity && plan.scope === 'type')) continue;
+    const stem = [localName(plan.rel), link.many && link.name].filter(Boolean).join('.');
+    for (const method of servedMethods(type, plan).filter((it) => it !== 'GET')) {
+      let name = stem;
+      for (let count = 2; actions.some((it) => it.name === name); count++) name = `${stem}.${count}`;
+      actions.push({ name, title: linkLabel(link, plan), method, href, inputs: [] });
+    }
+  }
+  return actions;
+}

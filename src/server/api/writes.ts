@@ -1,0 +1,79 @@
+// Each write reads `?embed` first, so that a wrong name is refused before anything is saved.
+
+import type { Bag } from '../../core/base/record.js';
+import type { StoredField } from '../../core/entity/stored-field.js';
+import { sendsJson } from '../http/body.js';
+import { checkPreconditions } from '../http/conditional.js';
+import { readJson } from '../http/json-body.js';
+import type { Outgoing } from '../http/message.js';
+import { HttpProblem } from '../http/problem.js';
+import { withFreshAccess } from '../operations/context.js';
+import { notSaved } from '../operations/failure.js';
+import { deleteEntity } from '../operations/write/delete.js';
+import { createFromJson, updateFromJson } from '../operations/write/json-input.js';
+import { revertEntity } from '../operations/write/revert.js';
+import type { RouteContext } from './context.js';
+import { HAL_MEMBERS } from './formats/hal-document.js';
+import { writeIfMatch } from './if-match.js';
+import { represent } from './represent.js';
+import { entityWithEmbeds, requestedEmbeds } from './resources/entity.js';
+
+/** The JSON body without `_links`, `_embedded` and `_templates`, which clients send back from a HAL response. */
+async function readValues({ request, service }: RouteContext, ifEmpty?: Bag): Promise<Bag> {
+  const body = await readJson(request, service.limits, ifEmpty);
+  return Object.fromEntries(Object.entries(body).filter(([name]) => !HAL_MEMBERS.includes(name)));
+}
+
+/** The right to write does not include the right to read, so the entity is sent back only if the user may view it. */
+async function answerWith(
+  stale: RouteContext,
+  entity: object,
+  status: 200 | 201,
+  embed: readonly StoredField[],
+): Promise<Outgoing> {
+  const context = withFreshAccess(stale);
+  const { core, type, linkOptions } = context;
+  const response: Outgoing = (await context.checker.mayView(type, entity))
+    ? await represent(context, await entityWithEmbeds(context, entity, embed), status)
+    : { status: status === 201 ? 201 : 204, headers: {} };
+  const href = core.linker.declared(type.links, entity, linkOptions).find(({ rel }) => rel === 'self')?.href;
+  if (href && status === 201) response.headers.location = href;
+  if (href && response.body) response.headers['content-location'] = href;
+  return response;
+}
+
+export async function serveCreate(context: RouteContext): Promise<Outgoing> {
+  const embed = await requestedEmbeds(context);
+  const values = await readValues(context);
+  // A collection has no state of its own, so any tag that it gave out satisfies this.
+  if (context.request.headers.get('if-match') !== null) checkPreconditions(context.request, '{}');
+  return answerWith(context, await createFromJson(context, values), 201, embed);
+}
+
+export async function serveUpdate(context: RouteContext): Promise<Outgoing> {
+  const mode = context.method === 'PUT' ? 'replace' : 'merge';
+  // RFC 9110, section 14.5: partial content must not be stored as if it were the whole.
+  if (mode === 'replace' && context.request.headers.get('content-range') !== null) {
+    throw new HttpProblem(400, 'A PUT cannot have Content-Range. Send the whole entity, or use PATCH.');
+  }
+  const embed = await requestedEmbeds(context);
+  const values = await readValues(context);
+  const saved = await writeIfMatch(context, (current, entity) => updateFromJson(current, entity, values, mode));
+  return answerWith(context, saved, 200, embed);
+}
+
+export async function serveDelete(context: RouteContext): Promise<Outgoing> {
+  await writeIfMatch(context, deleteEntity);
+  return { status: 204, headers: {} };
+}
+
+export async function serveRevert(context: RouteContext): Promise<Outgoing> {
+  const embed = await requestedEmbeds(context);
+  const names = sendsJson(context.request) ? Object.keys(await readValues(context, {})) : [];
+  if (names.length > 0) {
+    throw notSaved(
+      names.map((name) => ({ path: [name], message: 'A revert takes no values. Revert first, then edit.' })),
+    );
+  }
+  return answerWith(context, await writeIfMatch(context, revertEntity), 200, embed);
+}

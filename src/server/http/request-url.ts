@@ -1,0 +1,47 @@
+// Splits the URL of a request into the prefix under which relway is served, the path and the query.
+
+import { asUri } from '../../core/format/concrete.js';
+import { stripPrefix } from '../../core/routing/base-url.js';
+import { hasDotSegment } from '../../core/routing/segment.js';
+import { firstValue, type Incoming } from './message.js';
+
+export interface RequestUrl {
+  /** What goes before each path in a link. */
+  readonly prefix: string;
+  /** Below the prefix. */
+  readonly path: string;
+  readonly search: string;
+}
+
+/** A request meant for a proxy starts with an origin, which every server must accept (RFC 9112, section 3.2.2). */
+export const originForm = (url: string): string => (url[0] === '/' ? url : url.replace(/^https?:\/\/[^/?]*/i, ''));
+
+/** A prefix is ignored if it could make links point to another host or folder. */
+function asPrefix(text: string | undefined): string {
+  const path = text?.endsWith('/') ? text.slice(0, -1) : text;
+  return path && /^(?:\/[^/\\?#]+)+$/.test(path) && !hasDotSegment(path) ? asUri(path) : '';
+}
+
+/**
+ * Gives `undefined` for a URL outside the base. `basePath` may include the proxy's prefix and the mount path, or be
+ * relative to them.
+ */
+export function requestUrlOf(
+  request: Pick<Incoming, 'url' | 'mount' | 'headers'>,
+  basePath: string,
+  trustProxy: boolean,
+): RequestUrl | undefined {
+  const { url, mount, headers } = request;
+  const cut = url.indexOf('?');
+  const local = url.slice(mount.length, cut < 0 ? undefined : cut) || '/';
+  const search = cut < 0 ? '' : url.slice(cut + 1);
+  const outer = (trustProxy ? asPrefix(firstValue(headers.get('x-forwarded-prefix'))) : '') + asPrefix(mount);
+  if (basePath === '') return { prefix: outer, path: local, search };
+
+  if (outer === '' || stripPrefix(basePath, outer) !== undefined) {
+    const path = stripPrefix(outer + local, basePath);
+    return path === undefined ? undefined : { prefix: basePath, path, search };
+  }
+  const below = stripPrefix(local, basePath);
+  return { prefix: below === undefined ? outer : outer + basePath, path: below ?? local, search };
+}

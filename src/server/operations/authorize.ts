@@ -1,0 +1,37 @@
+import { mayViewParents } from '../../core/access/parents.js';
+import { type Awaitable, after } from '../../core/base/awaitable.js';
+import type { OperationContext } from './context.js';
+import { forbidden, notFound, OperationFailure } from './failure.js';
+
+type AccessContext = Omit<OperationContext, 'writeSettings'>;
+
+/** Whether the account may do the context's operation on what its link names. */
+export function mayPerform({ checker, type, operation, found }: AccessContext): Awaitable<boolean> {
+  return checker.may(type, operation, found.entity, found.bundle);
+}
+
+/** Whether the entity is in a state that the link's `when` names. */
+export const isInState = ({ plan, found }: AccessContext): boolean =>
+  !found.entity || plan.isInState?.(found.entity) !== false;
+
+/** Throws unless the operation is allowed, and makes sense for the parents and the revision that its link names. */
+export function authorize(context: AccessContext): Awaitable<void> {
+  const { core, checker, plan, operation, found } = context;
+  const allowed = after(
+    mayPerform(context),
+    (may) => may && (operation !== 'create' || mayViewParents(core, checker, plan, found)),
+  );
+  return after(allowed, (may) => {
+    if (!may) throw forbidden();
+    if (plan.pastRevision && found.entity && found.revision === found.entity) {
+      throw new OperationFailure('forbidden', 'This is the current revision. Choose an earlier one.');
+    }
+  });
+}
+
+/** Throws unless the link's `when` holds. Call it after `authorize`, so that only those with access learn the state. */
+export function requireState(context: AccessContext, intent: 'read' | 'write'): void {
+  if (isInState(context)) return;
+  if (intent === 'read') throw notFound();
+  throw new OperationFailure('conflict', 'This cannot be done in its present state. Read it again to see what can.');
+}

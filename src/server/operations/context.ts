@@ -1,0 +1,53 @@
+import { AccessChecker } from '../../core/access/checker.js';
+import type { LinkContext } from '../../core/access/link-context.js';
+import { type Resolved, storedValue } from '../../core/access/resolve.js';
+import { own } from '../../core/base/record.js';
+import type { Operation } from '../../core/entity/operation.js';
+import type { StoredField } from '../../core/entity/stored-field.js';
+import type { CompiledLink } from '../../core/link/compiled-link.js';
+import type { RouteParams } from '../../core/routing/route.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
+
+/** What a server allows of writes, and the state that its writes share. */
+export interface WriteSettings {
+  /** Levels of nesting in a JSON field. */
+  readonly maxDepth: number;
+  /** Characters in an entity's own URL. */
+  readonly maxUrlLength: number;
+  /** Whether the server keeps this path for itself, so that no entity may have it. */
+  isReservedPath(path: string): boolean;
+  /** The last queued write of each entity that is being written. */
+  readonly queues: Map<string, Promise<unknown>>;
+}
+
+/** Who acts, and on what: a link, the values of its placeholders, and the entities that those name. */
+export interface OperationContext extends LinkContext {
+  readonly type: RuntimeType;
+  readonly plan: CompiledLink;
+  readonly params: RouteParams;
+  readonly found: Resolved;
+  readonly operation: Operation;
+  readonly writeSettings: WriteSettings;
+}
+
+/** A write makes the cached access decisions and loaded entities out of date, so this drops them. */
+export function withFreshAccess<Context extends LinkContext>(context: Context): Context {
+  const { account, reach, observer } = context.checker;
+  return { ...context, checker: new AccessChecker(account, reach, observer) };
+}
+
+/** The values that the host and the path give to fields, such as a tenant, a parent or a bundle. */
+export function pathValues({ plan, params, type, found }: OperationContext): Map<StoredField, unknown> {
+  const values = new Map<StoredField, unknown>();
+  for (const placeholder of plan.placeholders) {
+    const { name, key, inPath, optional, role, decorative } = placeholder;
+    const [field, text] = [type.fields.get(key as string), own(params, name)];
+    const isIdentity = role === 'id' || role === 'revision';
+    if (field && (inPath || !optional) && !isIdentity && !decorative && typeof text === 'string') {
+      values.set(field, storedValue(placeholder, text, field) ?? null);
+    }
+  }
+  const bundle = type.fields.get(type.definition.keys.bundle as string);
+  if (bundle && found.bundle !== undefined) values.set(bundle, bundle.valueKind.fromText(found.bundle));
+  return values;
+}

@@ -1,0 +1,70 @@
+import { resolveRoute } from '../../../core/access/resolve.js';
+import { codeOf } from '../../../core/base/error.js';
+import { authorize, requireState } from '../authorize.js';
+import { type OperationContext, withFreshAccess } from '../context.js';
+import { notFound, OperationFailure } from '../failure.js';
+
+const ATTEMPTS = 25;
+
+/** A write on the entity as it was just loaded. It may run several times. */
+export type Write<Context, Result> = (context: Context, entity: object) => Promise<Result>;
+
+/** Loads the entity again, and checks access and the link's `when` against what is stored now. */
+async function reload<Context extends OperationContext>(stale: Context): Promise<Context> {
+  const found = await resolveRoute(stale.core, stale.plan, stale.params);
+  if (!found?.entity) throw notFound();
+  const context = { ...withFreshAccess(stale), found };
+  await authorize(context);
+  requireState(context, 'write');
+  return context;
+}
+
+async function retry<Context extends OperationContext, Result>(
+  stale: Context,
+  write: Write<Context, Result>,
+): Promise<Result> {
+  for (let count = 0; count < ATTEMPTS; count++) {
+    const context = await reload(stale);
+    try {
+      return await write(context, context.found.entity as object);
+    } catch (error) {
+      if (codeOf(error) !== 'ENTITY_CHANGED') throw error;
+    }
+    // Without a random pause, the process with the slower database connection could lose every race.
+    await new Promise((resolve) => setTimeout(resolve, Math.random() * count * 4));
+  }
+  throw new OperationFailure('conflict', 'Others keep changing this, so nothing was saved. Try again.');
+}
+
+/** Runs once the earlier writes to the same entity in this process have ended. */
+async function inQueue<Result>(context: OperationContext, run: () => Promise<Result>): Promise<Result> {
+  const { type, found } = context;
+  const { queues } = context.writeSettings;
+  const key = `${type.id} ${type.identity.keyOf(type.identity.of(found.entity as object))}`;
+  const queued = queues.get(key)?.then(run, run) ?? run();
+  queues.set(key, queued);
+  try {
+    return await queued;
+  } finally {
+    if (queues.get(key) === queued) queues.delete(key);
+  }
+}
+
+/**
+ * Reloads the entity, checks access and state, and runs the write. If another process changed the entity in between,
+ * storage refuses the write and all of this is repeated. Within one process, writes to an entity are queued.
+ */
+export function withWriteRetry<Context extends OperationContext, Result>(
+  context: Context,
+  write: Write<Context, Result>,
+): Promise<Result> {
+  return inQueue(context, () => retry(context, write));
+}
+
+/** Like `withWriteRetry`, for the app's own code. That may have other effects, so it runs only once. */
+export function withEntityLock<Context extends OperationContext, Result>(
+  context: Context,
+  run: (context: Context) => Promise<Result>,
+): Promise<Result> {
+  return inQueue(context, async () => run(await reload(context)));
+}

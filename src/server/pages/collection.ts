@@ -1,0 +1,150 @@
+import { RelwayError } from '../../core/base/error.js';
+import type { Bag } from '../../core/base/record.js';
+import { suggest } from '../../core/base/suggest.js';
+import { foldRel } from '../../core/entity/rels.js';
+import type { StoredField } from '../../core/entity/stored-field.js';
+import type { CompiledLink } from '../../core/link/compiled-link.js';
+import { withSuffix } from '../../core/link/suffix.js';
+import type { WebLink } from '../../core/link/web-link.js';
+import { currentPath, type RouteContext } from '../api/context.js';
+import { type OfferedLinks, offeredLinks } from '../api/link-actions.js';
+import { readListing } from '../api/paging.js';
+import { type Query, queryWith, splitParameter } from '../api/query.js';
+import { typeLinks } from '../api/resources/collection.js';
+import { type Anchor, anchor } from '../html/components/navigation.js';
+import type { TableColumn } from '../html/components/table.js';
+import type { ListHandler } from '../html/handlers.js';
+import type { Ui } from '../html/ui.js';
+import { pathValues } from '../operations/context.js';
+import { listableFields, visibleFields } from '../operations/field-rights.js';
+import { createForms } from '../operations/read/creatable.js';
+import { isSortable } from '../operations/read/listing.js';
+import { anchorsOf, breadcrumbsOf, operationsOf } from './anchors.js';
+import { readPageQuery, renderFilter } from './filter.js';
+import { bundleLabel, collectionLabel, labelOf } from './labels.js';
+import type { Page } from './page.js';
+import { renderPager } from './pager.js';
+import { parentAnchors, withParents } from './parent.js';
+import { renderTotal } from './total.js';
+import { renderValue } from './values.js';
+
+const DEFAULT_COLUMNS = 4;
+
+function columnsOf(
+  context: RouteContext,
+  fields: readonly StoredField[],
+  wanted: readonly string[] | undefined,
+): StoredField[] {
+  const { id, exposed, definition, identity } = context.type;
+  const unknown = wanted?.find((name) => !exposed.some((field) => field.name === name));
+  if (unknown !== undefined) {
+    const hint = suggest(
+      unknown,
+      exposed.map(({ name }) => name),
+    );
+    throw new RelwayError(
+      'INVALID_HANDLER',
+      `Entity type "${id}": its list handler has the unknown column "${unknown}". ${hint}`,
+    );
+  }
+  if (wanted) return wanted.flatMap((name) => fields.find((field) => field.name === name) ?? []);
+  const { label, revision, uuid } = definition.keys;
+  const fixed = pathValues(context);
+  const fits = (field: StoredField) => isSortable(field) && field.valueKind.control !== 'textarea' && !fixed.has(field);
+  // A part of a composite id that is a reference shows its target's label, which the id does not.
+  const isKey = ({ name, target }: StoredField) =>
+    [label, revision, uuid].includes(name) || (identity.part(name) && (identity.single || !target));
+  return fields.filter((field) => fits(field) && !isKey(field)).slice(0, DEFAULT_COLUMNS);
+}
+
+function headingOf(context: RouteContext, query: Query, sort: string | undefined, field: StoredField): TableColumn {
+  const { name, label } = field;
+  const first = sort?.split(',')[0];
+  const next = queryWith(query, { cursor: undefined, sort: first === name ? `-${name}` : name });
+  const sorted = first === name ? 'ascending' : first === `-${name}` ? 'descending' : undefined;
+  return isSortable(field) ? { label, sorted, href: withSuffix(currentPath(context), { query: next }) } : { label };
+}
+
+async function rowOf(context: RouteContext, ui: Ui, columns: readonly StoredField[], entity: object) {
+  const { type } = context;
+  const [offered, visible, label] = await Promise.all([
+    offeredLinks(context, type, entity),
+    visibleFields(context, type, entity),
+    labelOf(context, type, entity),
+  ]);
+  const cells = await Promise.all(
+    columns.map((field) => (visible.includes(field) ? renderValue(context, ui, field, entity) : undefined)),
+  );
+  const href = offered.links.find(({ rel }) => rel === 'self')?.href;
+  return {
+    label,
+    cells: [href ? anchor({ href, label }) : label, ...cells],
+    operations: operationsOf(context, offered),
+  };
+}
+
+async function actionsOf(context: RouteContext, offered: OfferedLinks, filter: Bag): Promise<Anchor[]> {
+  const anchors = (keep: (rel: string) => boolean) => anchorsOf(context, offered, ({ rel }) => keep(foldRel(rel)));
+  const [addPage] = anchors((rel) => rel === 'add-page');
+  const toAnchor = async ({ href, bundle }: { href: string; bundle?: string }) => ({
+    href,
+    label: bundle ? `Add ${await bundleLabel(context, bundle)}` : 'Add',
+  });
+  const adding = addPage ? [addPage] : await Promise.all((await createForms(context)).map(toAnchor));
+  const withParent = adding.map((link) => ({ ...link, href: withParents(context, link.href, filter) }));
+  return [...withParent, ...anchors((rel) => rel !== 'add-page' && rel !== 'create-form')];
+}
+
+export async function collectionPage(context: RouteContext, ui: Ui): Promise<Page> {
+  const { type, checker } = context;
+  const { keys, label: typeLabel } = type.definition;
+  const heading = collectionLabel(context);
+  const handler = type.handlers.find<ListHandler>('list');
+  const fields = await listableFields(context);
+  const pageQuery = readPageQuery(context, fields);
+  const { query } = pageQuery;
+  const mayUse = (sort = '') =>
+    sort.split(',').every((key) => fields.some(({ name }) => name === key.replace(/^-/, '')));
+  const sort = query.get('sort') ?? (mayUse(handler?.sort) ? handler?.sort : undefined);
+  const listing = await readListing(context, query, fields, sort);
+  const { rows: entities, links, isFiltered } = listing;
+
+  const lead = fields.find(({ name }) => name === (keys.label ?? type.identity.keys[0]));
+  const columns = columnsOf(context, fields, handler?.columns);
+  const rows = await Promise.all(entities.map((entity) => rowOf(context, ui, columns, entity)));
+  const hasOperations = rows.some(({ operations }) => operations.length > 0);
+  const filtered = fields.filter(
+    ({ name }) => pageQuery.searches.has(name) || [...query.keys()].some((key) => splitParameter(key)[0] === name),
+  );
+  const content = () => {
+    if (rows.length === 0)
+      return ui.render('empty-state', {
+        text: isFiltered ? 'Nothing matches this filter.' : 'There is nothing here yet.',
+      });
+    const headings = [lead && (keys.label || !columns.includes(lead)) ? lead : undefined, ...columns].map((field) =>
+      field ? headingOf(context, query, sort, field) : { label: typeLabel },
+    );
+    return ui.render('table', {
+      caption: heading,
+      columns: hasOperations ? [...headings, { label: 'Operations' }] : headings,
+      rows: rows.map(({ label, cells, operations }) =>
+        hasOperations ? [...cells, ui.render('operations', { links: operations, subject: label })] : cells,
+      ),
+    });
+  };
+  const sources = new Map<WebLink, CompiledLink>();
+  const others = await typeLinks(context, sources);
+  const filterable = [...new Set([...(lead ? [lead] : []), ...columns, ...filtered])];
+  return {
+    heading,
+    links: [...links, ...others],
+    breadcrumbs: [...(await breadcrumbsOf(context)), ...(await parentAnchors(context, listing.filter))],
+    actions: await actionsOf(context, { links: others, sources }, listing.filter),
+    content: [
+      (rows.length > 0 || isFiltered) && (await renderFilter(context, ui, pageQuery, filterable, fields, isFiltered)),
+      await renderTotal(context, ui, query, listing),
+      handler?.render ? await handler.render({ entities, account: checker.account, ui, content }) : content(),
+      renderPager(ui, links),
+    ],
+  };
+}

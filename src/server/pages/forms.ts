@@ -1,0 +1,76 @@
+import { codeOf } from '../../core/base/error.js';
+import { currentPath, type RouteContext } from '../api/context.js';
+import { writeIfMatch } from '../api/if-match.js';
+import { asProblem } from '../api/problems.js';
+import { placeViolations, renderElements, renderSummary, renderTyped } from '../html/form/render.js';
+import { type Entry, type Posted, readEntries, SHOWN_INPUT, shownValues } from '../html/form/submit.js';
+import type { PageUi } from '../html/ui.js';
+import { readForm } from '../http/form-body.js';
+import type { Outgoing } from '../http/message.js';
+import { HttpProblem } from '../http/problem.js';
+import { redirectAfterWrite } from './after-write.js';
+import { pageFrame } from './anchors.js';
+import { isSearch } from './form-search.js';
+import { type OpenForm, openForm, type Purpose } from './form-setup.js';
+import { applyForm, orphanedEdits, VERSION_INPUT } from './form-write.js';
+import { sendPage } from './page.js';
+
+async function renderForm(
+  context: RouteContext,
+  ui: PageUi,
+  open: OpenForm,
+  entries: readonly Entry[],
+  problem?: HttpProblem,
+  posted: Posted = new Map(),
+): Promise<Outgoing> {
+  const { purpose, form, elements, version } = open;
+  const frame = await pageFrame(context);
+  const errors = placeViolations(entries, problem?.violations ?? []);
+  const isAboutFields =
+    problem?.status === 422 || [...errors.values(), ...entries.map((entry) => entry.errors)].flat().length > 0;
+  const content = ui.render('form', {
+    ...form,
+    action: currentPath(context) + (context.requestUrl.search && `?${context.requestUrl.search}`),
+    elements: renderElements(ui, entries, open.searches, errors),
+    hidden: { [VERSION_INPUT]: version, [SHOWN_INPUT]: shownValues(elements) },
+    dangerous: purpose === 'delete',
+    cancel: frame.tabs.find(({ current, method }) => !current && !method)?.href ?? frame.breadcrumbs.at(-1)?.href,
+  });
+  const message =
+    problem &&
+    renderSummary(ui, isAboutFields ? 'Nothing was saved. Please correct this:' : problem.detail, entries, errors);
+  return sendPage(context, ui, {
+    ...frame,
+    heading: form.title,
+    content: [content, renderTyped(ui, orphanedEdits(open, posted))],
+    message,
+    status: problem?.status,
+  });
+}
+
+export async function showForm(context: RouteContext, ui: PageUi, purpose: Purpose): Promise<Outgoing> {
+  const open = await openForm(context, purpose);
+  return renderForm(context, ui, open, readEntries(open.elements, new Map(), purpose === 'add'));
+}
+
+export async function submitForm(context: RouteContext, ui: PageUi, purpose: Purpose): Promise<Outgoing> {
+  const posted = await readForm(context.request, context.service.limits);
+  const attempt = async (current: RouteContext) => {
+    const open = await openForm(current, purpose, posted);
+    const entries = readEntries(open.elements, posted, purpose === 'add');
+    if (open.searches.size > 0 && isSearch(posted)) {
+      // The form keeps its version, so that saving it still reports what others changed since it was first shown.
+      const version = posted.get(VERSION_INPUT)?.[0] ?? open.version;
+      return renderForm(current, ui, { ...open, version }, entries, undefined, posted);
+    }
+    const outcome = await applyForm(current, open, entries, posted).catch((error) => {
+      if (codeOf(error) === 'ENTITY_CHANGED') throw error;
+      // The form is shown again with what was typed, even after a server error.
+      return asProblem(context.service, error, context.request);
+    });
+    return outcome instanceof HttpProblem
+      ? renderForm(current, ui, open, entries, outcome, posted)
+      : redirectAfterWrite(current, ui, ...outcome);
+  };
+  return purpose === 'add' ? attempt(context) : writeIfMatch(context, attempt);
+}
