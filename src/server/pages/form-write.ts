@@ -107,10 +107,10 @@ export async function applyForm(
   const written = writeEntries(entries, subject, !original);
   const values = new Map([...written].map(([field, value]) => [field, plainValue(field, value, context.core)]));
   // The elements' own errors are passed on as violations, so the other fields are still validated but nothing is saved.
-  const violations: FormViolation[] = entries.flatMap(({ element, errors }) =>
+  const refusals: FormViolation[] = entries.flatMap(({ element, errors }) =>
     errors.splice(0).map((message) => ({ path: element.targets[0] ?? [], message, element })),
   );
-  violations.push(...(await runValidators(open.scopes, entries)));
+  const violations = [...refusals, ...(await runValidators(open.scopes, entries))];
   if (!original) await recheckForBundle(context, open, values);
   if (!original || purpose === 'edit') {
     const saved = await saveEntity(context, original, { values, violations });

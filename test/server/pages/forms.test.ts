@@ -321,3 +321,11 @@ test('without the option there are no pages, and the explorer is off by default'
   );
   expect((await (await setUp({})).call('/_relway/explorer')).status).toBe(404);
 });
+
+test('a refused form with very many values comes back with one box for each', async () => {
+  const { post } = await setUp({ fields: { tags: { type: 'string', many: true, options: ['a'] } } });
+  const values = Array.from({ length: 20_000 }, (_, at) => ['tags', String(at % 10_000)]);
+  const { status, text } = await post('/n/x/edit', values);
+  expect(status).toBe(422);
+  expect(text.match(/name="tags" value="\d+" checked/g)).toHaveLength(10_000);
+});

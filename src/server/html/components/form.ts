@@ -97,9 +97,9 @@ const element: BuiltIn = {
       return html`<div class="element"><div class="checks">${box(html`id="${id}" value="1"${state}`, value === true, label)}</div>${note}</div>`;
     }
     if (control === 'checkboxes') {
-      const chosen = value as readonly string[];
-      const boxes = withCurrent(choices, chosen).map((it) =>
-        box(html`value="${it.value}"`, chosen.includes(String(it.value)), it.label),
+      const chosen = new Set(value as readonly string[]);
+      const boxes = withCurrent(choices, [...chosen]).map((it) =>
+        box(html`value="${it.value}"`, chosen.has(String(it.value)), it.label),
       );
       const none = props.isSearched ? 'None yet.' : 'There is nothing to choose from.';
       const content = boxes.length > 0 ? boxes : html`<span class="muted">${none}</span>`;

@@ -39,9 +39,10 @@ const subformId = (scope: FormScope, errors: ScopeErrors) => `subform-${[...erro
 
 function inWords({ initial, choices }: Entry['element']): string {
   if (typeof initial === 'boolean') return initial ? 'Yes' : 'No';
+  const labels = new Map(choices?.map(({ value, label }) => [String(value), label]));
   return [initial]
     .flat()
-    .map((text) => choices?.find(({ value }) => String(value) === text)?.label ?? text)
+    .map((text) => labels.get(text) ?? text)
     .join(', ');
 }
 
