@@ -113,3 +113,19 @@ test.skipIf(!hasPostgres)('no password gets into a file or a message', async () 
   expect(read('src/database.ts')).toContain(host);
   expect(JSON.stringify(results) + read('src/database.ts')).not.toMatch(/hunter2|password=|:\/\/[a-z]+:[^@\s]+@/);
 });
+
+test('a column that holds a secret key is hidden, and one that sorts, finds or refers is not', async () => {
+  const secret = `hmac_key hmacKey AESKEY hmac_sha256_key aes256_key master_key ssh_key privkey webhook_key stripe_key
+    openai_key_2 deploy_key_pem client_key psk mfa_seed seed_phrase connection_string`.split(/\s+/);
+  const plain = `sort_key sortKey2 foreign_key partition_key cache_key s3_key idempotency_key public_key ssh_public_key
+    key monkey keyboard keywords key_name hmac_key_id random_seed`.split(/\s+/);
+  const { sqlite, generate } = projectWith('libsql');
+  sqlite(`
+    create table teams (team_key text primary key);
+    create table hooks (id integer primary key, owner_key text references teams, hook_key text unique,
+      customer_key integer, activation_key text unique, ${[...secret, ...plain].map((name) => `${name} text`)});`);
+  const { out } = await generate();
+  const hidden = [...out.matchAll(/(\w+) +It looks like a secret/g)].map(([, name]) => name);
+  expect(hidden).toEqual(['activation_key', ...secret]);
+  expect(out).not.toContain('Left out');
+});
