@@ -1,7 +1,7 @@
 import type { Request, RequestHandler, Response } from 'express';
 import type { Registry } from '../core/registry/registry.js';
-import { expressUrl } from '../server/http/express-url.js';
-import type { Outgoing } from '../server/http/message.js';
+import { expressUrl } from '../request/express-url.js';
+import type { Outgoing } from '../request/message.js';
 import type { RouteControllers } from './routes/controllers.js';
 import { isForApp } from './routes/express-routes.js';
 import { LinkRouter, type LinkRoutesOptions } from './routes/link-router.js';

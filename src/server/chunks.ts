@@ -1,4 +1,4 @@
-import { HttpProblem } from './http/problem.js';
+import { HttpProblem } from '../request/problem.js';
 
 export function joinChunks(chunks: readonly Uint8Array[]): Uint8Array {
   const whole = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));

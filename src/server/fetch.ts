@@ -1,7 +1,7 @@
 import { RelwayError } from '../core/base/error.js';
+import type { Incoming } from '../request/message.js';
 import type { Service } from './api/service.js';
 import { incompleteBody, joinChunks } from './chunks.js';
-import type { Incoming } from './http/message.js';
 import { dispatcher, unserved } from './pipeline.js';
 
 async function readBody(request: Request, limit: number): Promise<Uint8Array | undefined> {

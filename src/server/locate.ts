@@ -1,11 +1,11 @@
 import type { RouteParams } from '../core/routing/route.js';
 import type { HostMatch } from '../core/routing/site.js';
+import type { Incoming } from '../request/message.js';
+import { type RequestUrl, requestUrlOf } from '../request/request-url.js';
+import { type SiteSection, sectionOfMatch } from '../request/site-section.js';
 import type { Endpoint } from './api/endpoint.js';
 import type { GlobalResource, Service } from './api/service.js';
-import { type SiteSection, sectionOfMatch } from './api/site-section.js';
 import { requestHost } from './http/forwarded.js';
-import type { Incoming } from './http/message.js';
-import { type RequestUrl, requestUrlOf } from './http/request-url.js';
 
 /** What a request is for: a global resource, or the endpoints on one path, the best match first. */
 export interface Target {

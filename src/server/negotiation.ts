@@ -1,5 +1,7 @@
 // Chooses between a page and the wire formats.
 
+import type { Incoming } from '../request/message.js';
+import { HttpProblem } from '../request/problem.js';
 import type { RequestContext } from './api/context.js';
 import { wantsDownload } from './api/download.js';
 import type { Endpoint } from './api/endpoint.js';
@@ -8,9 +10,7 @@ import { DEFAULT_FORMAT, FORMATS } from './api/formats/formats.js';
 import type { Service } from './api/service.js';
 import { mediaTypeOf } from './http/body.js';
 import { FORM } from './http/form-body.js';
-import type { Incoming } from './http/message.js';
 import { negotiator } from './http/negotiate.js';
-import { HttpProblem } from './http/problem.js';
 
 const HTML = 'text/html';
 const DATA_TYPES = [...FORMATS.keys()];

@@ -2,9 +2,9 @@ import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
 import { RelwayError } from '../core/base/error.js';
 import { isPlainObject } from '../core/base/record.js';
+import type { Incoming, Payload } from '../request/message.js';
+import { originForm } from '../request/request-url.js';
 import { incompleteBody, joinChunks } from './chunks.js';
-import type { Incoming, Payload } from './http/message.js';
-import { originForm } from './http/request-url.js';
 
 function readStream(stream: Readable, limit: number): Promise<Uint8Array | undefined> {
   return new Promise((resolve, reject) => {

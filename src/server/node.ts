@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { expressUrl } from '../request/express-url.js';
+import { CUMULATIVE_HEADERS, type Outgoing } from '../request/message.js';
 import type { Service } from './api/service.js';
-import { expressUrl } from './http/express-url.js';
-import { CUMULATIVE_HEADERS, type Outgoing } from './http/message.js';
 import { NodeRequest } from './node-request.js';
 import { dispatcher, unserved } from './pipeline.js';
 import { PRIVATE, underAppPolicy } from './response-headers.js';

@@ -1,6 +1,6 @@
+import type { Incoming, Outgoing } from '../request/message.js';
 import type { Service } from './api/service.js';
 import { forbidsSharing } from './cache/policy.js';
-import type { Incoming, Outgoing } from './http/message.js';
 
 /** Scripts of another origin may read these, if the app's CORS settings let them read the response at all. */
 const EXPOSED = 'ETag, Link, Location, Content-Location, Allow, Accept-Patch, Retry-After';

@@ -1,6 +1,6 @@
 import { mayLearnUrl, redirectFor } from '../core/access/redirect.js';
+import type { Outgoing } from '../request/message.js';
 import { isCurrentPath, type RouteContext } from './api/context.js';
-import type { Outgoing } from './http/message.js';
 
 /** A 308 to the present URL if a decorative value is stale. That URL shows the value, so only a viewer gets it. */
 export async function slugRedirect(context: RouteContext): Promise<Outgoing | undefined> {

@@ -2,12 +2,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
+import type { Outgoing } from '../../request/message.js';
 import { methodsAt } from '../../server/api/endpoint.js';
 import type { HandlerOptions } from '../../server/api/options.js';
 import { Service } from '../../server/api/service.js';
 import { sendToFastify } from '../../server/fastify.js';
 import { forgeryProblem } from '../../server/http/cross-site.js';
-import type { Outgoing } from '../../server/http/message.js';
 import { sendToNode } from '../../server/node.js';
 import { NodeRequest } from '../../server/node-request.js';
 import { type Dispatch, dispatcher } from '../../server/pipeline.js';

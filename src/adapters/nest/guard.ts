@@ -3,7 +3,7 @@ import { STATUS_CODES } from 'node:http';
 import { type ExecutionContext, HttpException, NotFoundException } from '@nestjs/common';
 import type { ResolvedLinkOptions } from '../../core/link/options.js';
 import type { Core } from '../../core/runtime/core.js';
-import type { Outgoing } from '../../server/http/message.js';
+import type { Outgoing } from '../../request/message.js';
 import { entityLinkOptions } from '../../server/operations/link-context.js';
 import { guardRoute } from '../routes/guard.js';
 import { type Loaders, readerFor } from '../routes/loaders.js';

@@ -8,12 +8,12 @@ import type { CompiledLink } from '../../core/link/compiled-link.js';
 import type { LinksOptions } from '../../core/link/options.js';
 import type { RouteParams } from '../../core/routing/route.js';
 import type { Core } from '../../core/runtime/core.js';
+import { authorize, requireState } from '../../request/authorize.js';
+import { notFound, OperationFailure } from '../../request/failure.js';
+import type { Outgoing } from '../../request/message.js';
+import { HttpProblem } from '../../request/problem.js';
 import { operationFor } from '../../server/api/endpoint.js';
 import { STATUS_BY_REASON } from '../../server/api/problems.js';
-import type { Outgoing } from '../../server/http/message.js';
-import { HttpProblem } from '../../server/http/problem.js';
-import { authorize, requireState } from '../../server/operations/authorize.js';
-import { notFound, OperationFailure } from '../../server/operations/failure.js';
 
 /** A request that has matched a link's route. */
 export interface GuardedRequest {

@@ -10,15 +10,15 @@ import type { Registry } from '../../core/registry/registry.js';
 import { stripPrefix } from '../../core/routing/base-url.js';
 import type { RouteParams } from '../../core/routing/route.js';
 import { type Core, coreOf } from '../../core/runtime/core.js';
+import type { Outgoing } from '../../request/message.js';
+import { HttpProblem } from '../../request/problem.js';
+import { requestUrlOf } from '../../request/request-url.js';
+import { respells } from '../../request/spelling.js';
 import { operationFor } from '../../server/api/endpoint.js';
-import type { Outgoing } from '../../server/http/message.js';
-import { HttpProblem } from '../../server/http/problem.js';
-import { requestUrlOf } from '../../server/http/request-url.js';
 import { entityLinkOptions } from '../../server/operations/link-context.js';
 import { type ControlledRoute, controlledRoutes, controllerFault, type RouteControllers } from './controllers.js';
 import { guardRoute } from './guard.js';
 import { checkLoaders, type Loaders, readerFor } from './loaders.js';
-import { respells } from './spelling.js';
 
 /** Options of `linkRoutes`. */
 export interface LinkRoutesOptions<Request> {

@@ -3,13 +3,13 @@ import { asUri } from '../../core/format/concrete.js';
 import { withSuffix } from '../../core/link/suffix.js';
 import type { WebLink } from '../../core/link/web-link.js';
 import { splitUrl } from '../../core/routing/base-url.js';
-import type { Incoming } from '../http/message.js';
-import type { RequestUrl } from '../http/request-url.js';
+import type { Incoming } from '../../request/message.js';
+import type { RequestUrl } from '../../request/request-url.js';
+import type { SiteSection } from '../../request/site-section.js';
 import type { OperationContext } from '../operations/context.js';
 import type { Endpoint } from './endpoint.js';
 import type { WireFormat } from './formats/format.js';
 import type { Service } from './service.js';
-import type { SiteSection } from './site-section.js';
 
 /** One request, and the account that sent it. */
 export interface RequestContext extends LinkContext {

@@ -3,8 +3,8 @@ import type { Cacheability } from '../../core/entity/cacheability.js';
 import type { Method } from '../../core/entity/rels.js';
 import type { Registry } from '../../core/registry/registry.js';
 import type { Route, RouteParams } from '../../core/routing/route.js';
+import type { HandlerRequest } from '../../request/message.js';
 import type { Ui } from '../html/ui.js';
-import type { HandlerRequest } from '../http/message.js';
 
 /** What a controller is given. The link's access check has passed. */
 export interface ControllerContext<Entity = object, Account = unknown> {

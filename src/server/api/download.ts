@@ -3,10 +3,10 @@
 import { show } from '../../core/base/error.js';
 import { withSuffix } from '../../core/link/suffix.js';
 import { fieldValue } from '../../core/runtime/plain-value.js';
+import { notFound } from '../../request/failure.js';
+import type { Outgoing } from '../../request/message.js';
+import { badParameter } from '../../request/problem.js';
 import { parsePairs } from '../http/form-body.js';
-import type { Outgoing } from '../http/message.js';
-import { badParameter } from '../http/problem.js';
-import { notFound } from '../operations/failure.js';
 import { visibleFields } from '../operations/field-rights.js';
 import { isInTemplate, type RequestContext, type RouteContext } from './context.js';
 import type { Endpoint } from './endpoint.js';

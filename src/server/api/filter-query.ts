@@ -7,8 +7,8 @@ import { operatorsOf, type StoredField } from '../../core/entity/stored-field.js
 import { BOOLEAN } from '../../core/field/boolean.js';
 import { EQUALITY_OPERATORS, type OperatorList } from '../../core/field/operator.js';
 import { textFault } from '../../core/field/string.js';
+import { badParameter } from '../../request/problem.js';
 import { MAX_OPERAND_LENGTH } from '../../storage/query.js';
-import { badParameter } from '../http/problem.js';
 import { pathValues } from '../operations/context.js';
 import { searchField } from '../operations/read/search.js';
 import type { RouteContext } from './context.js';

@@ -1,6 +1,6 @@
 import { RelwayError, show } from '../../core/base/error.js';
 import { refuseUnknownOptions } from '../../core/base/options.js';
-import type { HandlerRequest } from '../http/message.js';
+import type { HandlerRequest } from '../../request/message.js';
 
 export interface Limits {
   /** Bytes in a request body. The default is 1 MiB. */

@@ -6,7 +6,7 @@ import type { SortKey } from '../../core/entity/storage.js';
 import type { StoredField } from '../../core/entity/stored-field.js';
 import { withSuffix } from '../../core/link/suffix.js';
 import type { WebLink } from '../../core/link/web-link.js';
-import { badParameter } from '../http/problem.js';
+import { badParameter } from '../../request/problem.js';
 import { listableFields } from '../operations/field-rights.js';
 import { listVersions, revisionHref, type Version } from '../operations/read/history.js';
 import { countEntities, isSortable, listEntities } from '../operations/read/listing.js';

@@ -1,9 +1,9 @@
 // The one place where a thrown value becomes an HTTP problem.
 
 import { codeOf } from '../../core/base/error.js';
-import type { HandlerRequest, Incoming } from '../http/message.js';
-import { HttpProblem, type ProblemStatus } from '../http/problem.js';
-import { type FailureReason, forbidden, OperationFailure } from '../operations/failure.js';
+import { type FailureReason, forbidden, OperationFailure } from '../../request/failure.js';
+import type { HandlerRequest, Incoming } from '../../request/message.js';
+import { HttpProblem, type ProblemStatus } from '../../request/problem.js';
 import type { Service } from './service.js';
 
 export const STATUS_BY_REASON: Record<FailureReason, ProblemStatus> = {

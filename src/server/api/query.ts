@@ -3,8 +3,8 @@
 import { show } from '../../core/base/error.js';
 import { suggest } from '../../core/base/suggest.js';
 import type { StoredField } from '../../core/entity/stored-field.js';
+import { badParameter } from '../../request/problem.js';
 import { parsePairs } from '../http/form-body.js';
-import { badParameter } from '../http/problem.js';
 import { isInTemplate, type RouteContext } from './context.js';
 
 /** The parameters that have a value, in the order given. */

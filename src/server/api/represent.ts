@@ -1,7 +1,7 @@
 import { type Awaitable, after } from '../../core/base/awaitable.js';
 import { headerLinks } from '../../core/format/header-links.js';
+import type { Outgoing } from '../../request/message.js';
 import { entityTag, unlessCached } from '../http/conditional.js';
-import type { Outgoing } from '../http/message.js';
 import type { RequestContext } from './context.js';
 import type { Resource } from './resource.js';
 

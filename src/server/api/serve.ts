@@ -1,6 +1,6 @@
 import { type Awaitable, after } from '../../core/base/awaitable.js';
 import type { ServedRel } from '../../core/entity/rels.js';
-import type { Outgoing } from '../http/message.js';
+import type { Outgoing } from '../../request/message.js';
 import type { RouteContext } from './context.js';
 import { represent } from './represent.js';
 import type { Resource } from './resource.js';

@@ -4,11 +4,11 @@ import type { Registry } from '../../core/registry/registry.js';
 import type { Route } from '../../core/routing/route.js';
 import type { HostMatch } from '../../core/routing/site.js';
 import type { Core } from '../../core/runtime/core.js';
+import { hasSections, type SiteSection, sectionOfHost, splitSection } from '../../request/site-section.js';
 import type { WriteSettings } from '../operations/context.js';
 import { type RelationDoc, relationDocs } from '../operations/read/relation-docs.js';
 import { type Endpoint, endpointsOf } from './endpoint.js';
 import { checkOptions, type HandlerOptions, type Limits } from './options.js';
-import { hasSections, type SiteSection, sectionOfHost, splitSection } from './site-section.js';
 
 /** A resource that belongs to no entity type. */
 export type GlobalResource =

@@ -2,13 +2,13 @@
 
 import type { Bag } from '../../core/base/record.js';
 import type { StoredField } from '../../core/entity/stored-field.js';
+import { notSaved } from '../../request/failure.js';
+import type { Outgoing } from '../../request/message.js';
+import { HttpProblem } from '../../request/problem.js';
 import { sendsJson } from '../http/body.js';
 import { checkPreconditions } from '../http/conditional.js';
 import { readJson } from '../http/json-body.js';
-import type { Outgoing } from '../http/message.js';
-import { HttpProblem } from '../http/problem.js';
 import { withFreshAccess } from '../operations/context.js';
-import { notSaved } from '../operations/failure.js';
 import { deleteEntity } from '../operations/write/delete.js';
 import { createFromJson, updateFromJson } from '../operations/write/json-input.js';
 import { revertEntity } from '../operations/write/revert.js';

@@ -1,5 +1,5 @@
+import type { HandlerRequest } from '../../request/message.js';
 import type { Service } from '../api/service.js';
-import type { HandlerRequest } from '../http/message.js';
 import { sharedCacheOf } from './shared-cache.js';
 import { readSubject, tagsOfWrite } from './tags.js';
 

@@ -1,6 +1,6 @@
 // The request as the app's own code gets it, so that the headers that it reads are recorded.
 import type { RequestObserver } from '../../core/access/observer.js';
-import type { HandlerRequest } from '../http/message.js';
+import type { HandlerRequest } from '../../request/message.js';
 import { RequestTracker } from './tracker.js';
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;

@@ -1,8 +1,8 @@
 import { messageOf, RelwayError } from '../../core/base/error.js';
+import type { HandlerRequest, Outgoing } from '../../request/message.js';
 import type { CacheOptions } from '../api/options.js';
 import { reportError } from '../api/problems.js';
 import type { Service } from '../api/service.js';
-import type { HandlerRequest, Outgoing } from '../http/message.js';
 import { asPrivate, forbidsSharing } from './policy.js';
 import { RequestTracker } from './tracker.js';
 import { MAX_PURGE_TAGS } from './writes.js';

@@ -1,6 +1,6 @@
+import type { HandlerRequest, Incoming } from '../../request/message.js';
+import { HttpProblem } from '../../request/problem.js';
 import { isDeeper } from '../operations/depth.js';
-import type { HandlerRequest, Incoming } from './message.js';
-import { HttpProblem } from './problem.js';
 
 export interface BodyLimits {
   readonly body: number;

@@ -1,9 +1,9 @@
 // An entity tag is "<state>-<representation>". A cache compares the whole tag, since links differ by user and format. A
 // write compares only the state part, so a tag from any format, with or without embeds, works in If-Match.
 
+import type { HandlerRequest, Outgoing } from '../../request/message.js';
+import { HttpProblem } from '../../request/problem.js';
 import { checksum } from './checksum.js';
-import type { HandlerRequest, Outgoing } from './message.js';
-import { HttpProblem } from './problem.js';
 
 export function entityTag(stateJson: string, mediaType: string, body: string): string {
   // Two media types may have the same body. Prefixing the body with its type would copy it, so the type is the seed.

@@ -1,9 +1,9 @@
 // Protection against cross-site request forgery.
 
+import type { HandlerRequest } from '../../request/message.js';
+import { HttpProblem } from '../../request/problem.js';
 import { mediaTypeOf, sendsJson } from './body.js';
 import { requestHost } from './forwarded.js';
-import type { HandlerRequest } from './message.js';
-import { HttpProblem } from './problem.js';
 
 /**
  * Whether a browser sent this for a page of another site. Browsers say so in headers that a page cannot set, so no

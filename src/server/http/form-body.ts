@@ -1,9 +1,9 @@
 // Query strings and posted forms, which share one encoding.
 
 import { decodeText } from '../../core/template/encode.js';
+import type { Incoming } from '../../request/message.js';
+import { HttpProblem } from '../../request/problem.js';
 import { type BodyLimits, readText } from './body.js';
-import type { Incoming } from './message.js';
-import { HttpProblem } from './problem.js';
 
 export const FORM = 'application/x-www-form-urlencoded';
 

@@ -1,5 +1,5 @@
 // The host that a client asked for, which a proxy may report in Forwarded (RFC 7239) or X-Forwarded-Host.
-import { firstValue, type HandlerRequest } from './message.js';
+import { firstValue, type HandlerRequest } from '../../request/message.js';
 
 /** One `name=value`, or none, and what ends it. A value is a token or a quoted string; nginx leaves `host:port` unquoted. */
 const PAIR = /[ \t]*(?:([\w!#$%&'*+.^`|~-]+)=(?:([\w!#$%&'*+.^`|~:[\]-]+)|"((?:[^"\\]|\\.)*)")[ \t]*)?([;,]|$)/y;

@@ -1,8 +1,8 @@
 import { messageOf } from '../../core/base/error.js';
 import { type Bag, isPlainObject } from '../../core/base/record.js';
+import type { Incoming } from '../../request/message.js';
+import { HttpProblem } from '../../request/problem.js';
 import { type BodyLimits, readText, sendsJson, tooDeep } from './body.js';
-import type { Incoming } from './message.js';
-import { HttpProblem } from './problem.js';
 
 export const ACCEPT_PATCH = 'application/merge-patch+json, application/json';
 

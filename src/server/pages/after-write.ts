@@ -1,9 +1,9 @@
 // Where a browser goes after it has posted a form or pressed an action's button.
 import { allowedHref } from '../../core/access/allowed-links.js';
 import { resolveRoute } from '../../core/access/resolve.js';
+import type { Outgoing } from '../../request/message.js';
 import type { RouteContext } from '../api/context.js';
 import type { PageUi } from '../html/ui.js';
-import type { Outgoing } from '../http/message.js';
 import { withFreshAccess } from '../operations/context.js';
 import { relatedLinkContext } from '../operations/link-context.js';
 import { typeOfValue } from '../operations/read/visible-data.js';

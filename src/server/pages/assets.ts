@@ -1,6 +1,8 @@
 // The CSS and scripts of components: their URLs in a page, and the responses to those URLs.
 
 import { fingerprint } from '../../core/base/fingerprint.js';
+import { notFound } from '../../request/failure.js';
+import type { Outgoing } from '../../request/message.js';
 import type { RequestContext } from '../api/context.js';
 import { SCRIPT_PATH, STYLESHEET_PATH } from '../api/service.js';
 import { type BuiltComponent, type ComponentCatalog, catalogOf, qualifiedName } from '../html/catalog.js';
@@ -8,8 +10,6 @@ import { Component } from '../html/component.js';
 import { html, type Markup } from '../html/markup.js';
 import type { PageUi } from '../html/ui.js';
 import { parsePairs } from '../http/form-body.js';
-import type { Outgoing } from '../http/message.js';
-import { notFound } from '../operations/failure.js';
 
 export const catalogFor = ({ service }: RequestContext): ComponentCatalog =>
   catalogOf(service.registry.plugins(Component));

@@ -2,12 +2,12 @@ import type { LinkDefinition } from '../../core/entity/link.js';
 import { describeOrigin, originAt } from '../../core/plugin/provenance.js';
 import { splitUrl, stripPrefix } from '../../core/routing/base-url.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
+import { forbidden } from '../../request/failure.js';
 import { currentPath, type RequestContext } from '../api/context.js';
 import { providerOf, qualifiedName } from '../html/catalog.js';
 import { type Content, html } from '../html/markup.js';
 import type { Ui } from '../html/ui.js';
 import { parsePairs } from '../http/form-body.js';
-import { forbidden } from '../operations/failure.js';
 import { catalogFor } from './assets.js';
 import { type Page, pageOptions } from './page.js';
 

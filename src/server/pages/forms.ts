@@ -1,4 +1,6 @@
 import { codeOf } from '../../core/base/error.js';
+import type { Outgoing } from '../../request/message.js';
+import { HttpProblem } from '../../request/problem.js';
 import { currentPath, type RouteContext } from '../api/context.js';
 import { writeIfMatch } from '../api/if-match.js';
 import { asProblem } from '../api/problems.js';
@@ -6,8 +8,6 @@ import { placeViolations, renderElements, renderSummary, renderTyped } from '../
 import { type Entry, type Posted, readEntries, SHOWN_INPUT, shownValues } from '../html/form/submit.js';
 import type { PageUi } from '../html/ui.js';
 import { readForm } from '../http/form-body.js';
-import type { Outgoing } from '../http/message.js';
-import { HttpProblem } from '../http/problem.js';
 import { redirectAfterWrite } from './after-write.js';
 import { pageFrame } from './anchors.js';
 import { isSearch } from './form-search.js';

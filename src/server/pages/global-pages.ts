@@ -1,5 +1,6 @@
 // The pages that belong to no entity type.
 
+import type { HttpProblem } from '../../request/problem.js';
 import { currentPath, type RequestContext } from '../api/context.js';
 import { renderTyped } from '../html/form/render.js';
 import { typedText } from '../html/form/submit.js';
@@ -8,7 +9,6 @@ import type { Ui } from '../html/ui.js';
 import { mediaTypeOf } from '../http/body.js';
 import { isCrossSite } from '../http/cross-site.js';
 import { FORM, readForm } from '../http/form-body.js';
-import type { HttpProblem } from '../http/problem.js';
 import { collectionLinks } from '../operations/read/collection-links.js';
 import type { RelationDoc } from '../operations/read/relation-docs.js';
 import { collectionAnchors, homeHref, type Page, pageOptions } from './page.js';

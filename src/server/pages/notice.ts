@@ -1,8 +1,8 @@
 // The confirmation after a redirect. The cookie holds only the key of a notice, so it needs no session or secret.
 
 import { own } from '../../core/base/record.js';
+import type { Outgoing } from '../../request/message.js';
 import type { RequestContext } from '../api/context.js';
-import type { Outgoing } from '../http/message.js';
 
 export const NOTICES = {
   created: 'Created and saved.',

@@ -1,12 +1,12 @@
 import type { ServedRel } from '../../core/entity/rels.js';
 import { humanize } from '../../core/entity/stored-field.js';
+import type { Outgoing } from '../../request/message.js';
+import type { HttpProblem } from '../../request/problem.js';
 import type { RequestContext, RouteContext } from '../api/context.js';
 import type { GlobalResource, Service } from '../api/service.js';
 import { Component } from '../html/component.js';
 import { html, isMarkup } from '../html/markup.js';
 import type { PageUi, Ui } from '../html/ui.js';
-import type { Outgoing } from '../http/message.js';
-import type { HttpProblem } from '../http/problem.js';
 import { addPage } from './add-page.js';
 import { redirectAfterAction } from './after-write.js';
 import { pageFrame } from './anchors.js';

@@ -3,7 +3,7 @@
 import type { Bag } from '../../../core/base/record.js';
 import { linkHeader } from '../../../core/format/link-header.js';
 import type { WebLink } from '../../../core/link/web-link.js';
-import { HttpProblem } from '../../http/problem.js';
+import { HttpProblem } from '../../../request/problem.js';
 import { type Resource, writeEmbedded } from '../resource.js';
 import type { WireFormat } from './format.js';
 

@@ -2,7 +2,7 @@ import { allowedLinks } from '../../../core/access/allowed-links.js';
 import { mayViewParents } from '../../../core/access/parents.js';
 import type { CompiledLink } from '../../../core/link/compiled-link.js';
 import type { WebLink } from '../../../core/link/web-link.js';
-import { badParameter } from '../../http/problem.js';
+import { badParameter } from '../../../request/problem.js';
 import { listableFields } from '../../operations/field-rights.js';
 import { typeLinkContext } from '../../operations/link-context.js';
 import { createAction } from '../actions.js';

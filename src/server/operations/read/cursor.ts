@@ -2,7 +2,7 @@
 // no signature, as a forged cursor can only name another position in the same list.
 
 import { fingerprint } from '../../../core/base/fingerprint.js';
-import { OperationFailure } from '../failure.js';
+import { OperationFailure } from '../../../request/failure.js';
 import { toWire } from './state.js';
 
 export interface Cursor {

@@ -11,8 +11,8 @@ import { splitUrl } from '../../../core/routing/base-url.js';
 import type { RouteParams } from '../../../core/routing/route.js';
 import { assign, copyEntity } from '../../../core/runtime/instance.js';
 import type { RuntimeType } from '../../../core/runtime/runtime-type.js';
+import { notSaved } from '../../../request/failure.js';
 import type { OperationContext } from '../context.js';
-import { notSaved } from '../failure.js';
 import { loadInReach } from '../tenancy.js';
 import { resolveUnsaved } from './resolve-unsaved.js';
 

@@ -1,7 +1,7 @@
 import { codeOf } from '../../../core/base/error.js';
 import type { EntityId } from '../../../core/entity/id-kind.js';
+import { OperationFailure } from '../../../request/failure.js';
 import type { OperationContext } from '../context.js';
-import { OperationFailure } from '../failure.js';
 import { constraintOf } from './constraint.js';
 
 /** Deletes the entity, unless it has changed since it was loaded. */

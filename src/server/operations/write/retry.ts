@@ -1,8 +1,8 @@
 import { resolveRoute } from '../../../core/access/resolve.js';
 import { codeOf } from '../../../core/base/error.js';
-import { authorize, requireState } from '../authorize.js';
+import { authorize, requireState } from '../../../request/authorize.js';
+import { notFound, OperationFailure } from '../../../request/failure.js';
 import { type OperationContext, withFreshAccess } from '../context.js';
-import { notFound, OperationFailure } from '../failure.js';
 
 const ATTEMPTS = 25;
 

@@ -1,9 +1,22 @@
-import { mayViewParents } from '../../core/access/parents.js';
-import { type Awaitable, after } from '../../core/base/awaitable.js';
-import type { OperationContext } from './context.js';
+import type { AccessChecker } from '../core/access/checker.js';
+import { mayViewParents } from '../core/access/parents.js';
+import type { Resolved } from '../core/access/resolve.js';
+import { type Awaitable, after } from '../core/base/awaitable.js';
+import type { Operation } from '../core/entity/operation.js';
+import type { CompiledLink } from '../core/link/compiled-link.js';
+import type { Core } from '../core/runtime/core.js';
+import type { RuntimeType } from '../core/runtime/runtime-type.js';
 import { forbidden, notFound, OperationFailure } from './failure.js';
 
-type AccessContext = Omit<OperationContext, 'writeSettings'>;
+/** Who asks to do what, through which link, and the entities that its URL names. */
+export interface AccessContext {
+  readonly core: Core;
+  readonly checker: AccessChecker;
+  readonly type: RuntimeType;
+  readonly plan: CompiledLink;
+  readonly found: Resolved;
+  readonly operation: Operation;
+}
 
 /** Whether the account may do the context's operation on what its link names. */
 export function mayPerform({ checker, type, operation, found }: AccessContext): Awaitable<boolean> {

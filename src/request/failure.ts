@@ -1,4 +1,4 @@
-import type { Violation } from '../../core/entity/validate.js';
+import type { Violation } from '../core/entity/validate.js';
 
 export type FailureReason = 'not-found' | 'forbidden' | 'bad-argument' | 'invalid' | 'conflict';
 

@@ -1,8 +1,8 @@
 // Splits the URL of a request into the prefix under which relway is served, the path and the query.
 
-import { asUri } from '../../core/format/concrete.js';
-import { stripPrefix } from '../../core/routing/base-url.js';
-import { hasDotSegment } from '../../core/routing/segment.js';
+import { asUri } from '../core/format/concrete.js';
+import { stripPrefix } from '../core/routing/base-url.js';
+import { hasDotSegment } from '../core/routing/segment.js';
 import { firstValue, type Incoming } from './message.js';
 
 export interface RequestUrl {

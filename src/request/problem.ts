@@ -1,5 +1,5 @@
-import type { Violation } from '../../core/entity/validate.js';
-import { encodeText, toWellFormed } from '../../core/template/encode.js';
+import type { Violation } from '../core/entity/validate.js';
+import { encodeText, toWellFormed } from '../core/template/encode.js';
 import type { Outgoing } from './message.js';
 
 const TITLES = {

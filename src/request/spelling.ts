@@ -1,5 +1,5 @@
 // relway takes /%61dmin for /admin, as RFC 3986 does. Express does not, so its app.use('/admin', signIn) would be skipped.
-import { decodeText, encodeReserved } from '../../core/template/encode.js';
+import { decodeText, encodeReserved } from '../core/template/encode.js';
 
 function isRespelled(given: string | undefined, literal: string): boolean {
   if (!given?.includes('%') || decodeText(given) !== decodeText(literal)) return false;
