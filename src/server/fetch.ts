@@ -3,6 +3,7 @@ import type { Incoming } from '../request/message.js';
 import type { Service } from './api/service.js';
 import { incompleteBody, joinChunks } from './chunks.js';
 import { dispatcher, unserved } from './pipeline.js';
+import { underAppPolicy } from './response-headers.js';
 
 async function readBody(request: Request, limit: number): Promise<Uint8Array | undefined> {
   if (request.bodyUsed) {
@@ -22,6 +23,12 @@ async function readBody(request: Request, limit: number): Promise<Uint8Array | u
   return joinChunks(chunks);
 }
 
+/** Hono drops what middleware has set with `c.header` when a handler returns a Response of its own. */
+function honoCacheControl(context: unknown): string | null | undefined {
+  const hono = context as { newResponse?(body: null): Response } | null | undefined;
+  return hono?.newResponse?.(null).headers.get('cache-control');
+}
+
 export function fetchAdapter(service: Service): (request: Request, context?: unknown) => Promise<Response> {
   const dispatch = dispatcher(service);
   return async (raw, context) => {
@@ -35,7 +42,8 @@ export function fetchAdapter(service: Service): (request: Request, context?: unk
       mount: '',
       read: (limit) => readBody(raw, limit),
     };
-    const { status, headers, body } = (await dispatch(request)) ?? (await unserved(service, request));
+    const outgoing = (await dispatch(request)) ?? (await unserved(service, request));
+    const { status, headers, body } = underAppPolicy(outgoing, honoCacheControl(context));
     const list = Object.entries(headers).flatMap(([name, all]) =>
       [all].flat().map((it): [string, string] => [name, it]),
     );

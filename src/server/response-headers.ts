@@ -1,6 +1,6 @@
 import type { Incoming, Outgoing } from '../request/message.js';
 import type { Service } from './api/service.js';
-import { forbidsSharing } from './cache/policy.js';
+import { forbidsSharing, stricterOf } from './cache/policy.js';
 
 /** Scripts of another origin may read these, if the app's CORS settings let them read the response at all. */
 const EXPOSED = 'ETag, Link, Location, Content-Location, Allow, Accept-Patch, Retry-After';
@@ -10,14 +10,19 @@ const joined = (own: string | string[] | undefined, ours: string) => (own ? `${o
 /** A response may depend on the account, so by default no shared cache may keep it. */
 export const PRIVATE = 'private, no-cache';
 
-/**
- * Makes a shared response private and drops its tags, if earlier middleware set a Cache-Control that forbids sharing.
- */
+/** Keeps what is stricter in a Cache-Control that earlier middleware set. If that forbids sharing, the tags go too. */
 export function underAppPolicy(response: Outgoing, cacheControl: unknown): Outgoing {
-  const { status, body, tagHeader } = response;
-  if (!tagHeader || !forbidsSharing(cacheControl)) return response;
-  const { [tagHeader]: _, ...headers } = response.headers;
-  return { status, body, headers: { ...headers, 'cache-control': PRIVATE } };
+  if (!cacheControl) return response;
+  const { status, body } = response;
+  const headers = { ...response.headers };
+  let { tagHeader } = response;
+  if (tagHeader && forbidsSharing(cacheControl)) {
+    delete headers[tagHeader];
+    headers['cache-control'] = PRIVATE;
+    tagHeader = undefined;
+  }
+  headers['cache-control'] = stricterOf(String(headers['cache-control'] ?? cacheControl), String(cacheControl));
+  return { status, headers, body, tagHeader };
 }
 
 /** Adds the headers that every response has. */

@@ -215,7 +215,7 @@ describe('a response stays private', () => {
   test.each([
     ['no cookie', (_request, _response, next) => next(), SHARED],
     ['a cookie', (_request, response, next) => response.cookie('a', '1') && next(), PRIVATE],
-    ['no-store', (_request, response, next) => response.set('cache-control', 'no-store') && next(), PRIVATE],
+    ['no-store', (_request, response, next) => response.set('cache-control', 'no-store') && next(), 'no-store'],
     ['a session', session({ secret: 'test', resave: false, saveUninitialized: true }), PRIVATE],
   ])('in Express, if middleware sets a cookie or forbids storing: %s', async (_, middleware, expected) => {
     const { handler } = await open();
