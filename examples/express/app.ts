@@ -1,5 +1,5 @@
 // Express with Drizzle rows. The app keeps its own queries and controllers.
-import { eq, or } from 'drizzle-orm';
+import { and, eq, or } from 'drizzle-orm';
 import express, { type Request, type RequestHandler, type Response } from 'express';
 import { createRegistry, type PresentOptions, pageLinks, present } from 'relway';
 import { linkRoutes, type RouteControllers } from 'relway/express';
@@ -38,8 +38,10 @@ const controllers: RouteControllers<RequestHandler> = {
     await send(response, { items, total }, { type: post, links });
   },
   async 'entity.post.publish'(_, response) {
-    const { id } = response.locals.entity;
-    const [row] = await db.update(posts).set({ status: 'published' }).where(eq(posts.id, id)).returning();
+    // Another process may have published it since the check, so the write names the state that it needs.
+    const isDraft = and(eq(posts.id, response.locals.entity.id), eq(posts.status, 'draft'));
+    const [row] = await db.update(posts).set({ status: 'published' }).where(isDraft).returning();
+    if (!row) return void response.status(409).json({ error: 'The post is no longer a draft.' });
     await send(response, row, { type: post });
   },
   async 'entity.comment.delete'(_, response) {

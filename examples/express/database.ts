@@ -36,7 +36,7 @@ const commentRelations = relations(comments, ({ one }) => ({
   post: one(posts, { fields: [comments.postId], references: [posts.id] }),
 }));
 
-const sqlite = new Database(':memory:').exec(`
+const SET_UP = `
   create table users (id integer primary key, name text not null, token text not null);
   create table posts (id integer primary key, title text not null, status text not null, authorId integer not null);
   create table comments (id integer primary key, body text not null, postId integer not null, authorId integer not null);
@@ -44,6 +44,10 @@ const sqlite = new Database(':memory:').exec(`
   insert into posts values (1, 'Hello', 'published', 1), (2, 'Links', 'published', 2), (3, 'Routes', 'published', 1),
     (4, 'Notes', 'draft', 1);
   insert into comments values (1, 'Welcome', 1, 2);
-`);
+`;
+
+// In memory, or in a file that several processes can share.
+const sqlite = new Database(process.env.BLOG_FILE ?? ':memory:');
+if (!sqlite.prepare('select 1 from sqlite_master').get()) sqlite.exec(SET_UP);
 
 export const db = drizzle(sqlite, { schema: { users, posts, comments, postRelations, commentRelations } });

@@ -18,6 +18,8 @@ const load = {
 const controllers: RouteControllers<Handler> = {
   'entity.user.canonical': (c) => send(c, c.get('entity')),
   'entity.book.canonical': (c) => send(c, c.get('entity')),
+  // With a server and several processes, write on a condition, and answer 409 if this finds nothing:
+  // Book.findOneAndUpdate({ _id, status: 'available' }, { status: 'lent' }, { new: true })
   'entity.book.borrow': (c) => send(c, c.get('entity').set({ status: 'lent' })),
   'entity.book.collection'(c) {
     const offset = Number(c.req.query('offset') ?? 0);

@@ -9,9 +9,16 @@ import { relwayOptions } from './links.js';
 import { PagesModule } from './pages.module.js';
 import { SignInGuard } from './sign-in.js';
 
+const url = process.env.DATABASE_URL;
+
+/** The prefix keeps `synchronize` away from the other tables of a PostgreSQL database. */
+const database = url
+  ? ({ type: 'postgres', url, entityPrefix: 'nest_example_' } as const)
+  : ({ type: 'better-sqlite3', database: ':memory:' } as const);
+
 @Module({
   imports: [
-    TypeOrmModule.forRoot({ type: 'better-sqlite3', database: ':memory:', entities: [Post, User], synchronize: true }),
+    TypeOrmModule.forRoot({ ...database, entities: [Post, User], synchronize: true }),
     TypeOrmModule.forFeature([Post, User]),
     RelwayModule.forRootAsync({ inject: [DataSource], useFactory: relwayOptions }),
     PagesModule,

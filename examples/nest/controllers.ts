@@ -1,6 +1,7 @@
 import {
   BadRequestException,
   Body,
+  ConflictException,
   Controller,
   DefaultValuePipe,
   Get,
@@ -57,9 +58,11 @@ export class PostsController {
   /** The path, the method, the access check and the state all come from the link. */
   @LinkRoute(Post, 'publish')
   @HttpCode(200)
-  publish(@RouteEntity() post: Post) {
-    post.status = 'published';
-    return this.posts.save(post);
+  async publish(@RouteEntity() post: Post) {
+    // Another process may have published it since the check, so the write names the state that it needs.
+    const { affected } = await this.posts.update({ id: post.id, status: 'draft' }, { status: 'published' });
+    if (affected === 0) throw new ConflictException('The post is no longer a draft.');
+    return this.posts.merge(post, { status: 'published' });
   }
 }
 

@@ -46,7 +46,7 @@ export class Tea extends Product {
   @Field({ type: 'integer', label: 'Minutes to steep', required: true }) minutes = 3;
 }
 
-/** The link's `when` has been checked, so this only has to save. */
+/** The link's `when` has been checked. With `expected`, a process that has lost a race since then answers 409. */
 const moveTo =
   (status: Order['status']) =>
   ({ entity, registry }: ControllerContext<Order>) =>

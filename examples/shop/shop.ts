@@ -1,16 +1,20 @@
 import { createRegistry, MemoryStorage, type Registry } from 'relway';
 import { createHandler, type HttpHandler } from 'relway/http';
+import type { sqlStorage } from 'relway/sql';
 import { Order, OrderLine, Product, Tea } from './entities.js';
 import { postcodes } from './forms.js';
 
-export function shopRegistry(baseUrl: string): Registry {
+export function shopRegistry(
+  baseUrl: string,
+  storage: typeof MemoryStorage | ReturnType<typeof sqlStorage> = MemoryStorage,
+): Registry {
   return createRegistry({
     entityTypes: [Product, Tea, Order, OrderLine],
     modules: [postcodes],
     baseUrl,
     languages: { default: 'en', prefixes: { en: '', fr: 'fr' } },
     // Anyone may do anything here. The shops are kept apart all the same, by their hosts.
-    defaultHandlers: { storage: MemoryStorage, access: { access: () => true } },
+    defaultHandlers: { storage, access: { access: () => true } },
   });
 }
 
@@ -19,6 +23,7 @@ export function shopHandler(registry: Registry): HttpHandler {
 }
 
 export async function seed(registry: Registry): Promise<void> {
+  if ((await registry.storage('product').list({ limit: 1 })).length > 0) return;
   const rows = {
     product: [
       { shop: 'tea', kind: 'tea', name: 'Green tea', slug: 'green-tea', price: 450, minutes: 2 },
