@@ -27,7 +27,7 @@ const project = (name: string, include: string[], exclude: string[] = []) => ({
 });
 
 /** The decorators of Nest and of TypeORM are legacy ones. */
-const LEGACY_ONLY = ['test/adapters/nest/*.test.ts', 'test/storage/typeorm/*.test.ts'];
+const LEGACY_ONLY = ['test/request/*.test.ts', 'test/adapters/nest/*.test.ts', 'test/storage/typeorm/*.test.ts'];
 
 export default defineConfig({
   // Each run in watch mode rebuilds dist/, which must not start another run.

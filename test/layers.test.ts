@@ -92,6 +92,12 @@ test('the manifest entry loads no decorators, access checks or storage', () => {
   expect(loaded.filter((name) => /^(?:core\/access|storage)\/|^reflect-metadata/.test(name))).toEqual([]);
 });
 
+test.each(['express', 'fastify', 'hono', 'nest/index'])('the adapter %s loads the server only when asked', (name) => {
+  const loaded = loadedBy(`adapters/${name}.ts`);
+  expect(loaded).toContain('request/admit.ts');
+  expect(loaded.filter((file) => file.startsWith('server/'))).toEqual([]);
+});
+
 test('one module alone imports uri-templates', () => {
   expect(files.filter((file) => importsOf(file).includes('uri-templates'))).toEqual(['core/template/composite.ts']);
 });

@@ -5,6 +5,7 @@ import type { Outgoing } from '../request/message.js';
 import type { RouteControllers } from './routes/controllers.js';
 import { isForApp } from './routes/express-routes.js';
 import { LinkRouter, type LinkRoutesOptions } from './routes/link-router.js';
+import { runInTurn } from './routes/response-end.js';
 
 export type { RouteControllers } from './routes/controllers.js';
 export type { LinkRoutesOptions, RouteLocals } from './routes/link-router.js';
@@ -32,7 +33,7 @@ export function linkRoutes(
     return router.admit(match, request).then((outcome) => {
       if ('status' in outcome) return send(response, outcome);
       Object.assign(response.locals, outcome.locals);
-      return outcome.handler(request, response, next);
+      return runInTurn(response, outcome.endTurn, () => outcome.handler(request, response, next));
     });
   };
 }

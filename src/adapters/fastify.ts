@@ -4,12 +4,13 @@ import type { Bag } from '../core/base/record.js';
 import type { Registry } from '../core/registry/registry.js';
 import type { RouteParams } from '../core/routing/route.js';
 import type { Outgoing } from '../request/message.js';
-import { originForm } from '../request/request-url.js';
+import { mountIn, originForm } from '../request/request-url.js';
+import type { HttpHandler } from '../server/handler.js';
 import type { RouteControllers } from './routes/controllers.js';
 import { fastifyUrls } from './routes/fastify-urls.js';
-import { LinkRouter, type LinkRoutesOptions, type Match, mountIn, type RouteLocals } from './routes/link-router.js';
+import { LinkRouter, type LinkRoutesOptions, type Match, type RouteLocals } from './routes/link-router.js';
+import { runInTurn } from './routes/response-end.js';
 
-export { relwayFastify } from '../server/fastify.js';
 export type { RouteControllers } from './routes/controllers.js';
 export type { LinkRoutesOptions, RouteLocals } from './routes/link-router.js';
 
@@ -38,7 +39,8 @@ export function linkRoutes(
   async function handler(this: FastifyInstance, request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
     const outcome = await router.admit(matches.get(request) as Match<Handler>, request);
     if ('status' in outcome) return send(reply, outcome);
-    const result = outcome.handler.call(this, Object.assign(request, outcome.locals) as RoutedRequest, reply);
+    const routed = Object.assign(request, outcome.locals) as RoutedRequest;
+    const result = runInTurn(reply.raw, outcome.endTurn, () => outcome.handler.call(this, routed, reply));
     // A handler that is not async may call `send` later, and Fastify waits for a reply that is returned.
     return result === undefined ? reply : result;
   }
@@ -72,4 +74,10 @@ export function linkRoutes(
       if (method.length > 0) app.route({ method, url, onRequest, handler, exposeHeadRoute: false });
     }
   };
+}
+
+/** A Fastify plugin: `app.register(relwayFastify, { handler })`. It honours `prefix`, and the app's hooks run first. */
+export async function relwayFastify(app: FastifyInstance, options: { readonly handler: HttpHandler }): Promise<void> {
+  const { serveOnFastify } = await import('../server/fastify.js');
+  await serveOnFastify(app, options);
 }

@@ -4,8 +4,9 @@ import { own } from '../core/base/record.js';
 import type { Registry } from '../core/registry/registry.js';
 import { splitUrl } from '../core/routing/base-url.js';
 import type { RouteParams } from '../core/routing/route.js';
+import { mountIn } from '../request/request-url.js';
 import type { RouteControllers } from './routes/controllers.js';
-import { LinkRouter, type LinkRoutesOptions, mountIn, type RouteLocals } from './routes/link-router.js';
+import { LinkRouter, type LinkRoutesOptions, type RouteLocals } from './routes/link-router.js';
 
 export type { RouteControllers } from './routes/controllers.js';
 export type { LinkRoutesOptions, RouteLocals } from './routes/link-router.js';
@@ -52,16 +53,20 @@ export function linkRoutes<E extends Env = Env>(
     const match = router.match({ method, url: `${path}?${search}`, mount, host: origin.replace(/^.*\/\//, '') });
     if (!match || (match.refusal && isForApp(context))) return next();
     const restoreParams = setParams(context, match.params);
-    const outcome = await router.admit(match, context);
+    const outcome = await router.admit(match, context, context.req.raw);
     if ('status' in outcome) {
       const { status, headers, body = null } = outcome;
       return context.newResponse(body as string | null, status as 200, headers);
     }
     const routed = context as unknown as Context<E & { Variables: RouteLocals }>;
     for (const [name, value] of Object.entries(outcome.locals)) routed.set(name as never, value as never);
-    return outcome.handler(routed, () => {
-      restoreParams();
-      return next();
-    });
+    try {
+      return await outcome.handler(routed, () => {
+        restoreParams();
+        return next();
+      });
+    } finally {
+      outcome.endTurn?.();
+    }
   };
 }

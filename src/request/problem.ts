@@ -1,5 +1,6 @@
 import type { Violation } from '../core/entity/validate.js';
 import { encodeText, toWellFormed } from '../core/template/encode.js';
+import type { FailureReason, OperationFailure } from './failure.js';
 import type { Outgoing } from './message.js';
 
 const TITLES = {
@@ -69,3 +70,18 @@ function pointerTo(path: Violation['path']): string {
 
 export const badParameter = (parameter: string, detail: string): HttpProblem =>
   new HttpProblem(400, detail, { parameter });
+
+const STATUS_BY_REASON: Record<FailureReason, ProblemStatus> = {
+  'bad-argument': 400,
+  forbidden: 403,
+  'not-found': 404,
+  conflict: 409,
+  invalid: 422,
+};
+
+export function problemOf({ reason, message, details }: OperationFailure): HttpProblem {
+  return new HttpProblem(STATUS_BY_REASON[reason], message, {
+    violations: details.violations,
+    parameter: details.argument,
+  });
+}

@@ -16,6 +16,11 @@ export interface RequestUrl {
 /** A request meant for a proxy starts with an origin, which every server must accept (RFC 9112, section 3.2.2). */
 export const originForm = (url: string): string => (url[0] === '/' ? url : url.replace(/^https?:\/\/[^/?]*/i, ''));
 
+/** The start of `url` that a mount path takes. The path may have parameters, so only its segments are counted. */
+export function mountIn(url: string, mountPath: string): string {
+  return (url.split('?', 1)[0] as string).split('/', mountPath.split('/').length).join('/');
+}
+
 /** A prefix is ignored if it could make links point to another host or folder. */
 function asPrefix(text: string | undefined): string {
   const path = text?.endsWith('/') ? text.slice(0, -1) : text;

@@ -13,7 +13,7 @@ export interface SiteSection {
   readonly language: string | undefined;
 }
 
-const WHOLE_SITE: SiteSection = { host: undefined, params: {}, language: undefined };
+export const WHOLE_SITE: SiteSection = { host: undefined, params: {}, language: undefined };
 
 export const hasSections = ({ placeholders, languages }: Site): boolean =>
   placeholders.length > 0 || languages !== undefined;

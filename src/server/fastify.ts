@@ -3,7 +3,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { RelwayError } from '../core/base/error.js';
 import { stripPrefix } from '../core/routing/base-url.js';
 import { CUMULATIVE_HEADERS, type Outgoing } from '../request/message.js';
-import { originForm } from '../request/request-url.js';
+import { mountIn, originForm } from '../request/request-url.js';
 import { SERVICE, type Service } from './api/service.js';
 import type { HttpHandler } from './handler.js';
 import { NodeRequest } from './node-request.js';
@@ -36,13 +36,12 @@ function urlsOf(service: Service, mount: string, roots: readonly string[]): Set<
   return new Set(urls.map((url) => decodeURI(url).replaceAll(':', '::')));
 }
 
-/** A Fastify plugin: `app.register(relwayFastify, { handler })`. It honours `prefix`, and the app's hooks run first. */
-export async function relwayFastify(app: FastifyInstance, options: { readonly handler: HttpHandler }): Promise<void> {
+/** The body of the `relwayFastify` plugin. */
+export async function serveOnFastify(app: FastifyInstance, options: { readonly handler: HttpHandler }): Promise<void> {
   const service = (options.handler as { [SERVICE]?: Service } | undefined)?.[SERVICE];
   if (!service) throw new RelwayError('INVALID_OPTION', 'relwayFastify needs { handler: createHandler(registry) }.');
   const dispatch = dispatcher(service);
   const mount = app.prefix.replace(/\/$/, '');
-  const segments = mount.split('/').length;
 
   // These parsers hold for this plugin's routes alone. The pipeline reads a body itself, after the access check.
   app.removeAllContentTypeParsers();
@@ -61,9 +60,7 @@ export async function relwayFastify(app: FastifyInstance, options: { readonly ha
 
   function handler(request: FastifyRequest, reply: FastifyReply): void {
     const url = originForm(request.url);
-    // The prefix may have parameters.
-    const mounted = mount && (url.split('?', 1)[0] as string).split('/', segments).join('/');
-    const pending = dispatch(new NodeRequest(request, url, mounted, streams.get(request) ?? request.raw));
+    const pending = dispatch(new NodeRequest(request, url, mountIn(url, mount), streams.get(request) ?? request.raw));
     if (!pending) reply.callNotFound();
     else
       pending

@@ -1,19 +1,17 @@
-import type { RouteParams } from '../core/routing/route.js';
+// Finds what a request is for: a global resource, or a route.
 import type { HostMatch } from '../core/routing/site.js';
+import { linkOptionsAt } from '../request/link-options.js';
+import { type Located, locate, routedMethod, servesHost } from '../request/locate.js';
 import type { Incoming } from '../request/message.js';
-import { type RequestUrl, requestUrlOf } from '../request/request-url.js';
-import { type SiteSection, sectionOfMatch } from '../request/site-section.js';
+import { requestUrlOf } from '../request/request-url.js';
+import { BUILT_IN_SERVER } from '../request/rules.js';
 import type { Endpoint } from './api/endpoint.js';
 import type { GlobalResource, Service } from './api/service.js';
 import { requestHost } from './http/forwarded.js';
 
-/** What a request is for: a global resource, or the endpoints on one path, the best match first. */
-export interface Target {
-  readonly requestUrl: RequestUrl;
-  readonly section: SiteSection;
+/** A global resource has no endpoints. */
+export interface Target extends Located<Endpoint> {
   readonly globalResource?: GlobalResource;
-  readonly endpoints: readonly Endpoint[];
-  readonly params: RouteParams;
 }
 
 /** What the request's host says, on a site that has several. `undefined` if it is none of them. */
@@ -26,20 +24,11 @@ export function locateTarget(service: Service, request: Incoming): Target | unde
   const { core, endpoints, options } = service;
   const requestUrl = requestUrlOf(request, core.router.base.path, options.trustProxy === true);
   const host = hostOf(service, request);
-  if (!requestUrl || (core.site.origin && !host)) return undefined;
-  const { path, search } = requestUrl;
-  const global = service.findGlobalResource(path, host);
-  if (global)
-    return { requestUrl, section: global.section, globalResource: global.resource, endpoints: [], params: {} };
-
-  const match = core.router.matchAll(path, search, host);
-  if (!match) return undefined;
-  const served: Endpoint[] = [];
-  for (const route of match.routes) {
-    const endpoint = endpoints.get(route);
-    if (endpoint) served.push(endpoint);
-  }
-  if (served.length === 0) return undefined;
-  const section = sectionOfMatch(core.site, host, match);
-  return { requestUrl, section, globalResource: undefined, endpoints: served, params: match.params };
+  if (!requestUrl || !servesHost(core, BUILT_IN_SERVER, host)) return undefined;
+  const method = routedMethod(request.method);
+  const global = service.findGlobalResource(requestUrl.path, host);
+  if (!global) return locate(core, BUILT_IN_SERVER, { method, requestUrl, host }, (route) => endpoints.get(route));
+  const { section, resource: globalResource } = global;
+  const linkOptions = linkOptionsAt(core, requestUrl.prefix, section);
+  return { method, requestUrl, section, params: {}, linkOptions, served: [], candidates: [], globalResource };
 }

@@ -2,14 +2,14 @@
 
 import { reachOf } from '../core/access/belongs.js';
 import { AccessChecker } from '../core/access/checker.js';
-import type { ResolvedLinkOptions } from '../core/link/options.js';
 import { notFound } from '../request/failure.js';
+import { linkOptionsAt } from '../request/link-options.js';
 import type { Incoming, Outgoing } from '../request/message.js';
+import { answerMethod } from '../request/methods.js';
 import { HttpProblem } from '../request/problem.js';
 import { requestUrlOf } from '../request/request-url.js';
-import { hasSections, splitSection } from '../request/site-section.js';
+import { splitSection } from '../request/site-section.js';
 import type { RequestContext } from './api/context.js';
-import { type Endpoint, methodsAt } from './api/endpoint.js';
 import { DEFAULT_FORMAT } from './api/formats/formats.js';
 import { asProblem, reportError } from './api/problems.js';
 import type { Service } from './api/service.js';
@@ -22,7 +22,7 @@ import { pagesOf } from './load-pages.js';
 import { hostOf, locateTarget, type Target } from './locate.js';
 import { acceptsPage, chooseFormat, isForPage } from './negotiation.js';
 import { withCommonHeaders } from './response-headers.js';
-import { serveGlobalResource, serveRoute, takesMethod } from './serve-route.js';
+import { serveGlobalResource, serveRoute } from './serve-route.js';
 
 /** Gives `undefined` for a request that the app should answer. It never rejects. */
 export type Dispatch = (request: Incoming) => Promise<Outgoing | undefined> | undefined;
@@ -34,31 +34,22 @@ function tooLong({ limits }: Service, { url }: Incoming): HttpProblem | undefine
 }
 
 /** Answers OPTIONS, and refuses any other method that the target does not take. */
-function answerMethod({ endpoints, globalResource }: Target, method: string): Outgoing {
-  const methods = new Set<string>(globalResource ? ['GET'] : endpoints.flatMap(methodsAt));
-  const allow = [...[...methods].flatMap((it) => (it === 'GET' ? ['GET', 'HEAD'] : it)), 'OPTIONS'].join(', ');
-  if (method !== 'OPTIONS')
-    throw new HttpProblem(405, `Use one of these methods here: ${allow}.`, { headers: { allow } });
-  return { status: 204, headers: methods.has('PATCH') ? { allow, 'accept-patch': ACCEPT_PATCH } : { allow } };
+function answerOtherMethod({ method, served, globalResource }: Target): Outgoing {
+  const methods = globalResource ? ['GET'] : served.flatMap((it) => it.methods);
+  const answer = answerMethod(method, methods);
+  if (answer instanceof HttpProblem) throw answer;
+  if (methods.includes('PATCH')) answer.headers['accept-patch'] = ACCEPT_PATCH;
+  return answer;
 }
 
 /** The context while it is still being filled in. If a step fails, the error page uses what is known by then. */
 type DraftContext = { -readonly [Key in keyof RequestContext]: RequestContext[Key] };
 
-type Location = Pick<Target, 'requestUrl' | 'section'>;
+type Place = Pick<Target, 'method' | 'requestUrl' | 'section' | 'linkOptions'>;
 
-/** Links stay under the request's prefix and in its section. An entity's own values go before the section's. */
-function linkOptionsFor({ core }: Service, { requestUrl: { prefix }, section }: Location): ResolvedLinkOptions {
-  const defaults = core.defaultLinkOptions;
-  if (!hasSections(core.site)) return prefix === defaults.prefix ? defaults : { ...defaults, prefix };
-  const { host, params, language } = section;
-  return { ...defaults, prefix, language, inherited: params, origin: host?.origin ?? defaults.origin };
-}
-
-function anonymousContext(service: Service, request: Incoming, method: string, location: Location): DraftContext {
+function anonymousContext(service: Service, request: Incoming, place: Place): DraftContext {
   const { core } = service;
-  const { requestUrl, section } = location;
-  const linkOptions = linkOptionsFor(service, location);
+  const { method, requestUrl, section, linkOptions } = place;
   const checker = new AccessChecker(undefined, reachOf(core, section.params));
   return {
     service,
@@ -87,18 +78,17 @@ async function errorResponse(context: RequestContext, error: unknown): Promise<O
 }
 
 async function respond(service: Service, request: Incoming, target: Target): Promise<Outgoing | undefined> {
-  const { globalResource, endpoints } = target;
-  const method = request.method === 'HEAD' ? 'GET' : request.method;
-  const context = anonymousContext(service, request, method, target);
+  const { globalResource, candidates, method } = target;
+  const context = anonymousContext(service, request, target);
   const cache = sharedCacheOf(service);
   let tracker: RequestTracker | undefined;
   let response: Outgoing | undefined;
   try {
     const problem = tooLong(service, request);
     if (problem) throw problem;
-    const endpoint = endpoints.find((it) => takesMethod(it, method));
+    const endpoint = candidates[0]?.served;
     if (globalResource ? method !== 'GET' : !endpoint)
-      return withCommonHeaders(service, request, answerMethod(target, method));
+      return withCommonHeaders(service, request, answerOtherMethod(target));
     const forgery = forgeryProblem(request, context.linkOptions.origin, service.options.trustProxy === true);
     if (forgery) throw forgery;
     // CSS and scripts are the same for every account, and have caching headers of their own.
@@ -110,9 +100,7 @@ async function respond(service: Service, request: Incoming, target: Target): Pro
     const account = await service.options.account?.(observedRequest(request, tracker));
     if (account != null) tracker?.cache?.forbid();
     context.checker = new AccessChecker(account, context.checker.reach, tracker);
-    response = await (globalResource
-      ? serveGlobalResource(context, globalResource)
-      : serveRoute(context, target, endpoint as Endpoint));
+    response = await (globalResource ? serveGlobalResource(context, globalResource) : serveRoute(context, target));
   } catch (error) {
     response = await errorResponse(context, error);
   }
@@ -137,7 +125,12 @@ export async function unserved(service: Service, request: Incoming): Promise<Out
   const { prefix = core.defaultLinkOptions.prefix, path = '/' } =
     requestUrlOf(request, core.router.base.path, options.trustProxy === true) ?? {};
   const { section } = splitSection(core.site, hostOf(service, request), path);
-  const context = anonymousContext(service, request, 'GET', { requestUrl: { prefix, path: '/', search: '' }, section });
+  const context = anonymousContext(service, request, {
+    method: 'GET',
+    requestUrl: { prefix, path: '/', search: '' },
+    section,
+    linkOptions: linkOptionsAt(core, prefix, section),
+  });
   let error: unknown = tooLong(service, request) ?? notFound();
   try {
     // An error page shows the navigation of the user's account.

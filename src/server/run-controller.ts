@@ -2,6 +2,7 @@ import { codeOf, RelwayError } from '../core/base/error.js';
 import { type Bag, isPlainObject } from '../core/base/record.js';
 import { isAction } from '../core/link/compiled-link.js';
 import { observedRegistry } from '../core/registry/observed-registry.js';
+import { publicLinkOptions } from '../request/link-options.js';
 import type { Outgoing } from '../request/message.js';
 import { HttpProblem } from '../request/problem.js';
 import { type RouteContext, selfLink } from './api/context.js';
@@ -42,12 +43,7 @@ function controllerContext(
     entities: found.entities,
     ui,
     ...(observer?.cache && { cache: observer.cache }),
-    linkOptions: {
-      baseUrl: (section.host?.origin ?? '') + linkOptions.prefix,
-      variant: linkOptions.variant,
-      language: linkOptions.language,
-      params: linkOptions.inherited ? { ...linkOptions.inherited, ...linkOptions.params } : linkOptions.params,
-    },
+    linkOptions: publicLinkOptions(linkOptions, section.host?.origin ?? ''),
     body: () => (body ??= mediaTypeOf(request) === FORM ? form() : readJson(request, service.limits)),
   };
 }

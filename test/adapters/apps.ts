@@ -67,7 +67,7 @@ export const FRAMEWORKS = {
 export async function serve(framework, routes, { mount = '', before = [], after = [] } = {}) {
   const { origin, close } = await listen(await framework.build(routes, { mount, before, after }));
   onTestFinished(close);
-  return (line, { user, host, body } = {}) => {
+  return (line, { user, host, body, signal } = {}) => {
     const [path, method = 'GET'] = line.split(' ').reverse();
     const headers = {
       ...(user && { 'x-user': user }),
@@ -75,7 +75,7 @@ export async function serve(framework, routes, { mount = '', before = [], after 
       ...(body && { 'content-type': 'application/json' }),
     };
     return new Promise((resolve, reject) => {
-      const request = httpRequest(origin, { method, path, headers }, async (response) => {
+      const request = httpRequest(origin, { method, path, headers, signal }, async (response) => {
         const text = Buffer.concat(await response.toArray()).toString();
         const isJson = text !== '' && /json/.test(response.headers['content-type']);
         resolve({ status: response.statusCode, headers: response.headers, body: isJson ? JSON.parse(text) : text });

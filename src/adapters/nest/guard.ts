@@ -1,12 +1,17 @@
-// Runs the check of `linkRoutes` before a handler that has `@LinkRoute`. A refusal is an exception, for the app's filters.
-import { STATUS_CODES } from 'node:http';
+// Admits a request before a handler that has `@LinkRoute`. A refusal is an exception, for the app's filters.
+import { type ServerResponse, STATUS_CODES } from 'node:http';
 import { type ExecutionContext, HttpException, NotFoundException } from '@nestjs/common';
+import type { CompiledLink } from '../../core/link/compiled-link.js';
 import type { ResolvedLinkOptions } from '../../core/link/options.js';
 import type { Core } from '../../core/runtime/core.js';
+import { admit } from '../../request/admit.js';
+import { entityLinkOptions } from '../../request/link-options.js';
+import { locate, routedMethod } from '../../request/locate.js';
 import type { Outgoing } from '../../request/message.js';
-import { entityLinkOptions } from '../../server/operations/link-context.js';
-import { guardRoute } from '../routes/guard.js';
-import { type Loaders, readerFor } from '../routes/loaders.js';
+import { NEST } from '../../request/rules.js';
+import { answerTo, applicantOf } from '../routes/admission.js';
+import type { Loaders } from '../routes/loaders.js';
+import { responseEnd } from '../routes/response-end.js';
 import type { BuiltInHandler } from './built-in-handler.js';
 import { isRouteOf, type LinkRouteDeclaration, ROUTE_ENTITY } from './link-route.js';
 import type { PlatformRequest, RequestPlace } from './request.js';
@@ -36,19 +41,19 @@ export async function guardLinkRoute(
 ): Promise<ResolvedLinkOptions> {
   const http = context.switchToHttp();
   const request = http.getRequest<PlatformRequest>();
-  const { path, search, host, linkOptions } = place;
-  const lacksTenant = !host && core.site.origin?.names.length;
-  const match = lacksTenant ? undefined : core.router.matchAll(path, search, host);
-  const route = match?.routes.find((it) => isRouteOf(core, declaration, it));
-  const plan = route && core.plans.get(route);
-  if (!match || !plan) throw new NotFoundException();
+  const response = http.getResponse<PlatformResponse & ServerResponse & { raw?: ServerResponse }>();
+  // Nest has chosen the handler by the method already.
+  const methods = [routedMethod(request.method)];
+  const located = locate(core, NEST, place, (route) =>
+    isRouteOf(core, declaration, route) ? { plan: core.plans.get(route) as CompiledLink, methods } : undefined,
+  );
+  if (!located) throw new NotFoundException();
+  const forgery = builtIn?.forgeryRefusal(request, place.linkOptions.origin);
+  if (forgery) throw asException(forgery, response);
 
-  const { params, language } = match;
-  const method = request.method === 'HEAD' ? 'GET' : request.method;
-  const guarded = { plan, method, params, search, account, linkOptions: { language } };
-  const refusal = builtIn?.forgeryRefusal(request, linkOptions.origin);
-  const found = refusal ?? (await guardRoute(core, guarded, readerFor(load, request)));
-  if ('status' in found) throw asException(found, http.getResponse());
-  Object.assign(request, { [ROUTE_ENTITY]: found.entity });
-  return entityLinkOptions(linkOptions, plan, params);
+  const verdict = await admit(core, NEST, located, applicantOf(core, located, request, account, load));
+  if (verdict.kind !== 'admitted') throw asException(answerTo(verdict), response);
+  if (verdict.endTurn) responseEnd(response.raw ?? response).then(verdict.endTurn);
+  Object.assign(request, { [ROUTE_ENTITY]: verdict.found.entity });
+  return entityLinkOptions(place.linkOptions, verdict.served.plan, located.params);
 }

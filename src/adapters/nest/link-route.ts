@@ -1,5 +1,6 @@
+import { inspect } from 'node:util';
 import { createParamDecorator, type ExecutionContext, RequestMethod, SetMetadata } from '@nestjs/common';
-import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
+import { HOST_METADATA, METHOD_METADATA, PATH_METADATA, VERSION_METADATA } from '@nestjs/common/constants.js';
 import { RelwayError, show } from '../../core/base/error.js';
 import { suggest } from '../../core/base/suggest.js';
 import { foldRel, type Method } from '../../core/entity/rels.js';
@@ -8,7 +9,8 @@ import type { Subject } from '../../core/registry/typed-url.js';
 import type { Route } from '../../core/routing/route.js';
 import { routePattern } from '../../core/routing/router-pattern.js';
 import type { Core } from '../../core/runtime/core.js';
-import type { ControllerMethod } from './app-routes.js';
+import { ownsMethod } from '../../request/methods.js';
+import { type ControllerMethod, joinPaths } from './app-routes.js';
 
 /** What `@LinkRoute` leaves on a handler. */
 export interface LinkRouteDeclaration {
@@ -90,4 +92,33 @@ export function declareLinkRoute(
   });
   Reflect.defineMetadata(PATH_METADATA, [...new Set(paths)], handler);
   Reflect.defineMetadata(METHOD_METADATA, RequestMethod[method], handler);
+}
+
+/**
+ * Nest gives a request to the first handler that fits, and the link that owns the method judges it. So the handler of
+ * another link must not stand before the owner's, or it would run on the owner's permission.
+ */
+export function requireOwnersFirst(core: Core, methods: readonly ControllerMethod[]): void {
+  const others = new Map<string, string>();
+  for (const { name, controller, handler, parentPaths } of methods) {
+    const declaration = linkRouteOf(handler);
+    if (!declaration) continue;
+    const metadata = (key: string) => Reflect.getMetadata(key, handler) ?? Reflect.getMetadata(key, controller);
+    const method = RequestMethod[metadata(METHOD_METADATA)] as string;
+    const isOwner = [...core.plans].some(
+      ([route, plan]) => isRouteOf(core, declaration, route) && ownsMethod(plan, method),
+    );
+    for (const path of metadata(PATH_METADATA) as string[]) {
+      const route = `${method} ${joinPaths(...parentPaths, path)}`;
+      const key = `${route} ${inspect([metadata(VERSION_METADATA), metadata(HOST_METADATA)])}`;
+      if (!isOwner) others.set(key, name);
+      else if (others.has(key)) {
+        const cause = `${route} belongs to its link, but ${others.get(key)} takes those requests first.`;
+        throw new RelwayError(
+          'INVALID_DECLARATION',
+          `@LinkRoute on ${name}: ${cause} Keep one, or give its link another path.`,
+        );
+      }
+    }
+  }
 }

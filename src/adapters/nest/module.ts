@@ -6,7 +6,7 @@ import { checkLoaders } from '../routes/loaders.js';
 import { AppLinks } from './app-links.js';
 import { type ControllerMethod, controllerMethods, defaultMount, routesOf } from './app-routes.js';
 import { LinksInterceptor } from './interceptor.js';
-import { declareLinkRoute } from './link-route.js';
+import { declareLinkRoute, requireOwnersFirst } from './link-route.js';
 import {
   accountOfRequest,
   checkModuleOptions,
@@ -52,6 +52,25 @@ function moduleWith(options: Provider, imports: DynamicModule['imports'] = []): 
   return { module: RelwayModule, global: true, imports, providers, exports: [REGISTRY] };
 }
 
+/**
+ * `forRoutes(Controller)` reads a controller's paths in the `configure` of the app's modules, and the root module's
+ * runs before ours. The last step of start-up before those is the adapter's `init`, so `run` is added to that.
+ */
+function beforeMiddleware(host: HttpAdapterHost, run: () => Promise<void>): void {
+  const extend = () => {
+    const adapter = host.httpAdapter;
+    if (!adapter) return;
+    const { init } = adapter;
+    adapter.init = async () => {
+      await init?.call(adapter);
+      await run();
+    };
+  };
+  // A testing module gets its adapter later. Early versions of Nest 11 have no `init$`.
+  if (host.httpAdapter) extend();
+  else host.init$?.subscribe(extend);
+}
+
 /** Adds links to the entities in every response of an app. Import it once, in the root module. */
 export class RelwayModule implements NestModule {
   /** Takes the options of `createRegistry`, `account` and `load`. */
@@ -70,13 +89,21 @@ export class RelwayModule implements NestModule {
 
   readonly #moduleRef: ModuleRef;
 
+  #declared: Promise<void> | undefined;
+
   /** Nest calls this. */
   constructor(moduleRef: ModuleRef) {
     this.#moduleRef = moduleRef;
+    beforeMiddleware(moduleRef.get(HttpAdapterHost, { strict: false }), () => this.configure());
   }
 
   /** Nest calls this after `main.ts` has set the prefix and the versioning, and before it reads the controllers. */
-  async configure(): Promise<void> {
+  configure(): Promise<void> {
+    this.#declared ??= this.#declareRoutes();
+    return this.#declared;
+  }
+
+  async #declareRoutes(): Promise<void> {
     const get = <T>(token: abstract new (...args: never[]) => T): T => this.#moduleRef.get(token, { strict: false });
     const [links, interceptor, config] = [get(AppLinks), get(LinksInterceptor), get(ApplicationConfig)];
     const platform = get(HttpAdapterHost).httpAdapter.getType();
@@ -92,6 +119,7 @@ export class RelwayModule implements NestModule {
       declareLinkRoute(links.declared, method, platform, options.load ?? {});
       return ofBuiltIn.includes(method) ? [] : addRoutes(method);
     });
+    requireOwnersFirst(links.declared, methods);
 
     const [first] = ofBuiltIn;
     if (first) {

@@ -1,9 +1,12 @@
 // What the URL of a request says about links: its version, its host and its language.
+
 import type { Bag } from '../../core/base/record.js';
 import type { ResolvedLinkOptions } from '../../core/link/options.js';
 import { splitUrl, stripPrefix } from '../../core/routing/base-url.js';
-import type { HostMatch } from '../../core/routing/site.js';
+import type { RouteParams } from '../../core/routing/route.js';
 import type { Core } from '../../core/runtime/core.js';
+import { linkOptionsAt } from '../../request/link-options.js';
+import type { Address } from '../../request/locate.js';
 import { belowBase } from './mounted-registry.js';
 
 /** What the requests of Express and Fastify have in common. */
@@ -16,14 +19,11 @@ export interface PlatformRequest {
   readonly user?: unknown;
 }
 
-export interface RequestPlace {
-  /** Below the path of `baseUrl`. */
-  readonly path: string;
-  readonly search: string;
-  readonly host: HostMatch | undefined;
+export interface RequestPlace extends Address {
   readonly linkOptions: ResolvedLinkOptions;
 }
 
+/** Any route of the app has a place, so its section is read from Nest's params and not from a link's match. */
 export function placeOf(core: Core, request: PlatformRequest, mountParams: Bag): RequestPlace {
   const { site } = core;
   const url = splitUrl(request.originalUrl);
@@ -32,12 +32,9 @@ export function placeOf(core: Core, request: PlatformRequest, mountParams: Bag):
   const afterTemplate = `/${path.split('/').slice(site.pathTemplate.split('/').length).join('/')}`;
   const [inPath] = [...(site.languages?.prefixes ?? [])].find(([, it]) => it && stripPrefix(afterTemplate, it)) ?? [];
   const inBase = Object.entries(request.params ?? {}).filter(([name]) => site.placeholders.includes(name));
-  const linkOptions: ResolvedLinkOptions = {
-    ...core.defaultLinkOptions,
-    language: host?.language ?? inPath,
-    origin: host?.origin ?? core.defaultLinkOptions.origin,
-    // These fill only what an entity does not say itself, so that one of another tenant keeps its own URL.
-    inherited: { ...mountParams, ...Object.fromEntries(inBase), ...host?.params },
-  };
-  return { path, search: url.search, host, linkOptions };
+  const params = { ...mountParams, ...Object.fromEntries(inBase), ...host?.params } as RouteParams;
+  const requestUrl = { prefix: site.base.path, path, search: url.search };
+  // Where the URL names no language, each entity keeps its own.
+  const linkOptions = linkOptionsAt(core, requestUrl.prefix, { host, params, language: host?.language ?? inPath });
+  return { method: request.method, requestUrl, host, linkOptions };
 }

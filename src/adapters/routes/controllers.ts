@@ -1,4 +1,5 @@
 // Pairs an app's controllers with the registry's routes, and refuses at start what cannot be served.
+
 import { RelwayError, show } from '../../core/base/error.js';
 import { isPlainObject } from '../../core/base/record.js';
 import { suggest } from '../../core/base/suggest.js';
@@ -7,6 +8,7 @@ import type { CompiledLink } from '../../core/link/compiled-link.js';
 import type { RouteName } from '../../core/registry/typed-url.js';
 import type { Route } from '../../core/routing/route.js';
 import type { Core } from '../../core/runtime/core.js';
+import type { Served } from '../../request/methods.js';
 
 /** By route name: a handler for GET or for the link's own `methods`, or handlers by method. */
 export type RouteControllers<Handler> = {
@@ -14,9 +16,8 @@ export type RouteControllers<Handler> = {
 };
 
 /** A route that has a controller. */
-export interface ControlledRoute<Handler> {
+export interface ControlledRoute<Handler> extends Served {
   readonly route: Route;
-  readonly plan: CompiledLink;
   readonly handlers: ReadonlyMap<string, Handler>;
 }
 
@@ -67,7 +68,8 @@ export function controlledRoutes<Handler>(
   const controlled = new Map<Route, ControlledRoute<Handler>>();
   for (const route of routes.filter(({ name }) => given.has(name))) {
     const plan = core.plans.get(route) as CompiledLink;
-    controlled.set(route, { route, plan, handlers: handlersByMethod(route.name, given.get(route.name), plan) });
+    const handlers = handlersByMethod<Handler>(route.name, given.get(route.name), plan);
+    controlled.set(route, { route, plan, handlers, methods: [...handlers.keys()] });
   }
   return controlled;
 }

@@ -2,23 +2,25 @@
 
 import { RelwayError, show } from '../../core/base/error.js';
 import { refuseUnknownOptions } from '../../core/base/options.js';
-import { own } from '../../core/base/record.js';
 import type { Method } from '../../core/entity/rels.js';
 import type { LinksOptions } from '../../core/link/options.js';
 import { hasAccessRules } from '../../core/present/access-rules.js';
 import type { Registry } from '../../core/registry/registry.js';
 import { stripPrefix } from '../../core/routing/base-url.js';
-import type { RouteParams } from '../../core/routing/route.js';
 import { type Core, coreOf } from '../../core/runtime/core.js';
+import { type Admitted, admit } from '../../request/admit.js';
+import { entityLinkOptions, publicLinkOptions } from '../../request/link-options.js';
+import { type Located, locate } from '../../request/locate.js';
 import type { Outgoing } from '../../request/message.js';
+import { answerMethod, type Candidate, operationFor } from '../../request/methods.js';
 import { HttpProblem } from '../../request/problem.js';
-import { requestUrlOf } from '../../request/request-url.js';
+import { mountIn, requestUrlOf } from '../../request/request-url.js';
+import { LINK_ROUTES } from '../../request/rules.js';
 import { respells } from '../../request/spelling.js';
-import { operationFor } from '../../server/api/endpoint.js';
-import { entityLinkOptions } from '../../server/operations/link-context.js';
+import type { EndTurn } from '../../request/turns.js';
+import { answerTo, applicantOf } from './admission.js';
 import { type ControlledRoute, controlledRoutes, controllerFault, type RouteControllers } from './controllers.js';
-import { guardRoute } from './guard.js';
-import { checkLoaders, type Loaders, readerFor } from './loaders.js';
+import { checkLoaders, type Loaders } from './loaders.js';
 
 /** Options of `linkRoutes`. */
 export interface LinkRoutesOptions<Request> {
@@ -50,38 +52,40 @@ export interface RequestLine {
 }
 
 /** A request for a path that has controllers. */
-export interface Match<Handler> {
-  readonly method: string;
-  /** Those of the routes on the path that take the method, the best match first. */
-  readonly candidates: readonly ControlledRoute<Handler>[];
+export interface Match<Handler> extends Located<ControlledRoute<Handler>> {
   /** With no candidates: the answer to OPTIONS, or a 405. */
   readonly refusal: Outgoing | undefined;
-  readonly params: RouteParams;
-  readonly search: string;
-  readonly baseUrl: string;
-  readonly language: string | undefined;
 }
 
 export interface Admission<Handler> {
   readonly handler: Handler;
   readonly locals: RouteLocals;
+  /** If it is there, call it when the handler has ended. */
+  readonly endTurn: EndTurn | undefined;
 }
 
 const READING_OPERATIONS = ['view', 'view-revisions', 'list'];
 
-function answerMethod(routes: readonly ControlledRoute<unknown>[], method: string): Outgoing {
-  const methods = new Set(routes.flatMap(({ handlers }) => [...handlers.keys()]));
-  const allow = [...[...methods].flatMap((it) => (it === 'GET' ? [it, 'HEAD'] : it)), 'OPTIONS'].join(', ');
-  if (method === 'OPTIONS') return { status: 204, headers: { allow } };
-  return new HttpProblem(405, `Use one of these methods here: ${allow}.`, { headers: { allow } }).toJson();
+type Entry<Handler> = Omit<Admitted<ControlledRoute<Handler>>, 'kind' | 'checker'>;
+
+/** Without `account` nothing is loaded, and the first candidate is served. */
+function unchecked<Handler>({ candidates, linkOptions, params }: Match<Handler>): Entry<Handler> {
+  const { served } = candidates[0] as Candidate<ControlledRoute<Handler>>;
+  const found = { entity: undefined, entities: {}, revision: undefined, bundle: undefined };
+  return { served, found, linkOptions: entityLinkOptions(linkOptions, served.plan, params) };
 }
 
-/** The start of `url` that a mount path takes. The path may have parameters, so only its segments are counted. */
-export function mountIn(url: string, mountPath: string): string {
-  return (url.split('?', 1)[0] as string).split('/', mountPath.split('/').length).join('/');
+function admission<Handler>({ method }: Match<Handler>, entry: Entry<Handler>): Admission<Handler> {
+  const {
+    served,
+    found: { entity, entities },
+    endTurn,
+  } = entry;
+  const linkOptions = publicLinkOptions(entry.linkOptions, entry.linkOptions.origin);
+  return { handler: served.handlers.get(method) as Handler, locals: { entity, entities, linkOptions }, endTurn };
 }
 
-export class LinkRouter<Handler, Request> {
+export class LinkRouter<Handler, Request extends object> {
   readonly core: Core;
   readonly routes;
 
@@ -98,58 +102,34 @@ export class LinkRouter<Handler, Request> {
   }
 
   /** Gives `undefined` for a request that is the app's own. */
-  match({ method: given, url, mount, host: hostName }: RequestLine): Match<Handler> | undefined {
-    const { router, site } = this.core;
-    const host = site.origin && site.readHost(hostName ?? '');
-    if (!host && site.origin?.names.length) return undefined;
+  match({ method, url, mount, host: hostName }: RequestLine): Match<Handler> | undefined {
+    const { core, routes } = this;
+    const { site } = core;
     const requestUrl = requestUrlOf({ url, mount, headers: { get: () => null } }, site.base.path, false);
-    const match = requestUrl && router.matchAll(requestUrl.path, requestUrl.search, host);
-    const routes = match?.routes.flatMap((route) => this.routes.get(route) ?? []) ?? [];
-    if (!requestUrl || !match || routes.length === 0) return undefined;
     const base = stripPrefix(site.base.path, mount) ?? site.base.path;
-    if (respells(mountIn(url.slice(mount.length), base), base) || respells(requestUrl.path, match.route.template))
-      return undefined;
-    const method = given === 'HEAD' ? 'GET' : given;
-    const candidates = routes.filter(({ handlers }) => handlers.has(method));
-    return {
+    if (!requestUrl || respells(mountIn(url.slice(mount.length), base), base)) return undefined;
+    const host = site.origin && site.readHost(hostName ?? '');
+    const located = locate(core, LINK_ROUTES, { method, requestUrl, host }, (route) => routes.get(route));
+    if (!located) return undefined;
+    if (located.candidates.length > 0) return { refusal: undefined, ...located };
+    const answer = answerMethod(
       method,
-      candidates,
-      refusal: candidates.length === 0 ? answerMethod(routes, method) : undefined,
-      params: match.params,
-      search: requestUrl.search,
-      baseUrl: (host?.origin ?? site.base.origin) + requestUrl.prefix,
-      language: match.language,
-    };
+      located.served.flatMap((it) => it.methods),
+    );
+    return { refusal: answer instanceof HttpProblem ? answer.toJson() : answer, ...located };
   }
 
-  /** The controller to run, or the response that takes its place. */
-  async admit(match: Match<Handler>, request: Request): Promise<Admission<Handler> | Outgoing> {
+  /**
+   * The controller to run, or the response that takes its place. `raw` is the object by which the built-in server
+   * would know the request.
+   */
+  async admit(match: Match<Handler>, request: Request, raw: object = request): Promise<Admission<Handler> | Outgoing> {
+    if (match.refusal) return match.refusal;
     const { core, options } = this;
-    const { method, params, search } = match;
-    let { refusal } = match;
-    const account = refusal ? undefined : await options.account?.(request);
-    for (const { plan, handlers } of match.candidates) {
-      const linkOptions = this.linkOptionsFor(match, plan);
-      const guarded = { plan, method, params, search, linkOptions, account };
-      const found = options.account
-        ? await guardRoute(core, guarded, readerFor(options.load ?? {}, request))
-        : { entity: undefined, entities: {} };
-      if (!('status' in found)) {
-        const { entity, entities } = found;
-        return { handler: handlers.get(method) as Handler, locals: { entity, entities, linkOptions } };
-      }
-      // Links may share a URL, and the user may have been offered a later one.
-      if (!refusal || refusal.status === 403) refusal = found;
-      if (found.status === 308) return found;
-    }
-    return refusal as Outgoing;
-  }
-
-  private linkOptionsFor({ params, baseUrl, language }: Match<Handler>, plan: ControlledRoute<Handler>['plan']) {
-    const { defaultLinkOptions, site } = this.core;
-    const { variant, params: ofPath } = entityLinkOptions(defaultLinkOptions, plan, params);
-    const ofBase = Object.fromEntries(site.placeholders.map((name) => [name, own(params, name)]));
-    return { baseUrl, language, variant, params: site.placeholders.length > 0 ? { ...ofBase, ...ofPath } : ofPath };
+    if (!options.account) return admission(match, unchecked(match));
+    const applicant = applicantOf(core, match, request, await options.account(request), options.load ?? {});
+    const verdict = await admit(core, LINK_ROUTES, match, { ...applicant, request: raw });
+    return verdict.kind === 'admitted' ? admission(match, verdict) : answerTo(verdict);
   }
 
   private checkGuard(): void {

@@ -3,7 +3,8 @@
 import type { BuildWarning } from '../../core/plugin/draft.js';
 import type { Core } from '../../core/runtime/core.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
-import { endpointOf, methodsAt, operationFor } from '../../server/api/endpoint.js';
+import { operationFor } from '../../request/methods.js';
+import { endpointOf, methodsAt } from '../../server/api/endpoint.js';
 
 /** A type with storage is served, so each of its canonical URLs must find an entity there. */
 function lookUpFaults({ handlers, links, fields }: RuntimeType): BuildWarning[] {

@@ -36,6 +36,11 @@ export class AccessChecker {
     return this.knownLoader;
   }
 
+  /** For after a write, which makes the decisions and the loaded entities of this one out of date. */
+  afresh(): AccessChecker {
+    return new AccessChecker(this.account, this.reach, this.observer);
+  }
+
   /** A type's storage, with each call recorded by the observer. Code that serves a request must use this. */
   storageOf(type: RuntimeType): EntityStorage<object> {
     return storageOf(type, this.observer);

@@ -1,16 +1,14 @@
-import { own } from '../../core/base/record.js';
-import type { Operation } from '../../core/entity/operation.js';
 import { foldRel, type Method, type ServedRel } from '../../core/entity/rels.js';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
 import type { Route } from '../../core/routing/route.js';
 import type { Core } from '../../core/runtime/core.js';
 import { builtInMethods, controllerNameOf, hasBuiltInResource, servedMethods } from '../../core/runtime/methods.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
+import type { Served } from '../../request/methods.js';
 
 /** A route that the handler serves. */
-export interface Endpoint {
+export interface Endpoint extends Served {
   readonly route: Route;
-  readonly plan: CompiledLink;
   readonly type: RuntimeType;
   /** Which built-in resource it is. Absent where only a controller serves it. */
   readonly servedRel: ServedRel | undefined;
@@ -26,7 +24,19 @@ export function endpointOf(type: RuntimeType, plan: CompiledLink): Endpoint | un
   const servedRel = hasBuiltInResource(type, plan) ? (foldRel(rel) as ServedRel) : undefined;
   const controller = controllerNameOf(type, plan);
   if (!entry || !(servedRel || controller)) return undefined;
-  return { route: entry.route, plan, type, servedRel, controller, builtInMethods: builtInMethods(type, plan) };
+  return {
+    route: entry.route,
+    plan,
+    type,
+    servedRel,
+    controller,
+    builtInMethods: builtInMethods(type, plan),
+    isBuiltIn: controller === undefined,
+    // Asking a controller for its methods builds it, which the app's container may not be ready for at start.
+    get methods() {
+      return methodsAt(this);
+    },
+  };
 }
 
 export function endpointsOf(core: Core): Map<Route, Endpoint> {
@@ -41,8 +51,4 @@ export function endpointsOf(core: Core): Map<Route, Endpoint> {
 /** The methods that the built-in resource or the controller answers. */
 export function methodsAt({ type, plan, controller, builtInMethods }: Endpoint): readonly Method[] {
   return controller === undefined ? builtInMethods : servedMethods(type, plan);
-}
-
-export function operationFor({ plan }: Pick<Endpoint, 'plan'>, method: string): Operation {
-  return own(plan.meaning.operationByMethod, method) ?? plan.operation;
 }

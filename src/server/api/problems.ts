@@ -1,18 +1,10 @@
 // The one place where a thrown value becomes an HTTP problem.
 
 import { codeOf } from '../../core/base/error.js';
-import { type FailureReason, forbidden, OperationFailure } from '../../request/failure.js';
+import { forbidden, OperationFailure } from '../../request/failure.js';
 import type { HandlerRequest, Incoming } from '../../request/message.js';
-import { HttpProblem, type ProblemStatus } from '../../request/problem.js';
+import { HttpProblem, problemOf } from '../../request/problem.js';
 import type { Service } from './service.js';
-
-export const STATUS_BY_REASON: Record<FailureReason, ProblemStatus> = {
-  'bad-argument': 400,
-  forbidden: 403,
-  'not-found': 404,
-  conflict: 409,
-  invalid: 422,
-};
 
 /** Hands an error to the app's `onError`. A logger that fails must not fail the response, nor the process. */
 export function reportError({ options }: Service, error: unknown, request: HandlerRequest): void {
@@ -24,10 +16,7 @@ export function asProblem(service: Service, error: unknown, request: Incoming): 
   if (error instanceof HttpProblem) return error;
   const code: string | undefined = codeOf(error);
   const failure = code === 'STORAGE_FORBIDDEN' ? forbidden() : error;
-  if (failure instanceof OperationFailure) {
-    const { violations, argument: parameter } = failure.details;
-    return new HttpProblem(STATUS_BY_REASON[failure.reason], failure.message, { violations, parameter });
-  }
+  if (failure instanceof OperationFailure) return problemOf(failure);
   reportError(service, error, request);
   return code === 'STORAGE_UNAVAILABLE'
     ? new HttpProblem(503, 'The storage is not available. Try again shortly.', { headers: { 'retry-after': '5' } })

@@ -1,8 +1,9 @@
 import type { Bag } from '../../core/base/record.js';
 import type { Method, ServedRel } from '../../core/entity/rels.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
+import { operationFor } from '../../request/methods.js';
 import { hasDownloads } from '../api/download.js';
-import { type Endpoint, operationFor } from '../api/endpoint.js';
+import type { Endpoint } from '../api/endpoint.js';
 import type { Limits } from '../api/options.js';
 import type { Service } from '../api/service.js';
 import { ACCEPT_PATCH } from '../http/json-body.js';

@@ -1,4 +1,3 @@
-import { AccessChecker } from '../../core/access/checker.js';
 import type { LinkContext } from '../../core/access/link-context.js';
 import { type Resolved, storedValue } from '../../core/access/resolve.js';
 import { own } from '../../core/base/record.js';
@@ -7,6 +6,7 @@ import type { StoredField } from '../../core/entity/stored-field.js';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
 import type { RouteParams } from '../../core/routing/route.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
+import type { Queues } from '../../request/turns.js';
 
 /** What a server allows of writes, and the state that its writes share. */
 export interface WriteSettings {
@@ -17,7 +17,7 @@ export interface WriteSettings {
   /** Whether the server keeps this path for itself, so that no entity may have it. */
   isReservedPath(path: string): boolean;
   /** The last queued write of each entity that is being written. */
-  readonly queues: Map<string, Promise<unknown>>;
+  readonly queues: Queues;
 }
 
 /** Who acts, and on what: a link, the values of its placeholders, and the entities that those name. */
@@ -32,8 +32,7 @@ export interface OperationContext extends LinkContext {
 
 /** A write makes the cached access decisions and loaded entities out of date, so this drops them. */
 export function withFreshAccess<Context extends LinkContext>(context: Context): Context {
-  const { account, reach, observer } = context.checker;
-  return { ...context, checker: new AccessChecker(account, reach, observer) };
+  return { ...context, checker: context.checker.afresh() };
 }
 
 /** The values that the host and the path give to fields, such as a tenant, a parent or a bundle. */

@@ -97,6 +97,15 @@ describe.each(PLATFORMS)('on %s', (_, Adapter) => {
       expect((await getAt(host, '/api/notes/a/new')).status).toBe(404);
   });
 
+  test("a handler that would take the requests of a method's owner stops start-up", async () => {
+    const links = { canonical: '/docs/{doc}', rename: { template: '/docs/{doc}', methods: ['PATCH'] } };
+    const doc = defineEntityType({ id: 'doc', links, handlers: { storage: MemoryStorage, access: () => true } });
+    const controllers = [controllerFor('docs', doc, 'canonical', 'PATCH'), controllerFor('', doc, 'rename')];
+    await expect(start(Adapter, { controllers, options: { entityTypes: [doc] } })).rejects.toThrow(
+      /PATCH \/docs\/:doc belongs to its link, but Posts.handle takes those requests first/,
+    );
+  });
+
   test.each([
     [['', 'user'], /nothing can load its entity/],
     [['', Post, 'pubish'], /Posts\.handle: "post" has no link "pubish".*Did you mean "publish"/],

@@ -2,6 +2,7 @@ import { resolveRoute } from '../../../core/access/resolve.js';
 import { codeOf } from '../../../core/base/error.js';
 import { authorize, requireState } from '../../../request/authorize.js';
 import { notFound, OperationFailure } from '../../../request/failure.js';
+import { takeTurn } from '../../../request/turns.js';
 import { type OperationContext, withFreshAccess } from '../context.js';
 
 const ATTEMPTS = 25;
@@ -36,35 +37,14 @@ async function retry<Context extends OperationContext, Result>(
   throw new OperationFailure('conflict', 'Others keep changing this, so nothing was saved. Try again.');
 }
 
-/** Runs once the earlier writes to the same entity in this process have ended. */
-async function inQueue<Result>(context: OperationContext, run: () => Promise<Result>): Promise<Result> {
-  const { type, found } = context;
-  const { queues } = context.writeSettings;
-  const key = `${type.id} ${type.identity.keyOf(type.identity.of(found.entity as object))}`;
-  const queued = queues.get(key)?.then(run, run) ?? run();
-  queues.set(key, queued);
-  try {
-    return await queued;
-  } finally {
-    if (queues.get(key) === queued) queues.delete(key);
-  }
-}
-
 /**
  * Reloads the entity, checks access and state, and runs the write. If another process changed the entity in between,
  * storage refuses the write and all of this is repeated. Within one process, writes to an entity are queued.
  */
-export function withWriteRetry<Context extends OperationContext, Result>(
+export async function withWriteRetry<Context extends OperationContext, Result>(
   context: Context,
   write: Write<Context, Result>,
 ): Promise<Result> {
-  return inQueue(context, () => retry(context, write));
-}
-
-/** Like `withWriteRetry`, for the app's own code. That may have other effects, so it runs only once. */
-export function withEntityLock<Context extends OperationContext, Result>(
-  context: Context,
-  run: (context: Context) => Promise<Result>,
-): Promise<Result> {
-  return inQueue(context, async () => run(await reload(context)));
+  const endTurn = await takeTurn(context.writeSettings.queues, context.type, context.found.entity as object);
+  return retry(context, write).finally(endTurn);
 }

@@ -1,0 +1,176 @@
+// From a located request and its account to a verdict: existence and tenant, access, state, and a stale slug.
+import type { AccessChecker } from '../core/access/checker.js';
+import type { EntityReader } from '../core/access/loader.js';
+import { mayLearnUrl, redirectFor } from '../core/access/redirect.js';
+import { resolveRoute } from '../core/access/resolve.js';
+import { own } from '../core/base/record.js';
+import { foldRel } from '../core/entity/rels.js';
+import { asUri } from '../core/format/concrete.js';
+import type { ResolvedLinkOptions } from '../core/link/options.js';
+import type { Core } from '../core/runtime/core.js';
+import { type AccessContext, authorize, isInState, requireState } from './authorize.js';
+import { notFound, OperationFailure } from './failure.js';
+import { entityLinkOptions } from './link-options.js';
+import type { Located } from './locate.js';
+import { type Candidate, operationFor, type Served } from './methods.js';
+import { type HttpProblem, problemOf } from './problem.js';
+import type { HostRules } from './rules.js';
+import { type EndTurn, type Queues, takeActionTurn, takeTurn } from './turns.js';
+
+/** Who sent a request, and where its entities come from. */
+export interface Applicant {
+  /** The framework's own object for the request. */
+  readonly request: object;
+  readonly checker: AccessChecker;
+  /** By default, storage. */
+  readonly reader?: EntityReader;
+  /** The queues of the host's own writes, which an action then holds up too. */
+  readonly writeQueues?: Queues;
+}
+
+export interface Admitted<Target extends Served> extends Pick<AccessContext, 'checker' | 'found'> {
+  readonly kind: 'admitted';
+  readonly served: Target;
+  readonly linkOptions: ResolvedLinkOptions;
+  /** A write through a link with `when` holds up the next one. The host must call this when the controller has ended. */
+  readonly endTurn?: EndTurn;
+}
+
+export interface Moved {
+  readonly kind: 'moved';
+  readonly location: string;
+}
+
+export interface Refused {
+  readonly kind: 'refused';
+  readonly problem: HttpProblem;
+  /** How far the link applies to what the URL names, whoever asks. */
+  readonly fit: 'missing' | 'out-of-state' | 'applies';
+}
+
+export type Verdict<Target extends Served> = Admitted<Target> | Moved | Refused;
+
+interface Hearing<Target extends Served> extends Applicant {
+  readonly core: Core;
+  readonly rules: HostRules;
+  readonly located: Located<Target>;
+}
+
+/** Any error but a refusal is the app's own, and is thrown on. */
+function refused(error: unknown, fit: Refused['fit']): Refused {
+  if (!(error instanceof OperationFailure)) throw error;
+  return { kind: 'refused', problem: problemOf(error), fit };
+}
+
+/** A response depends on the entities that its path names. */
+function recordRoute({ core, checker: { observer }, type, plan, found }: AccessContext): void {
+  if (found.entity) observer?.recordRead(type, found.entity);
+  // Only canonical URLs are kept unique. A write to any entity of the type may change which one this look-up by fields
+  // finds.
+  const isByFields = found.entity && !plan.placeholders.some(({ role }) => role === 'id');
+  if (isByFields && foldRel(plan.rel) !== 'canonical') observer?.recordRead(type);
+  for (const { name, target } of plan.placeholders) {
+    const parent = own(found.entities, name);
+    if (target && parent) observer?.recordRead(core.type(target.id), parent);
+  }
+}
+
+/** The entity's present URL, if a decorative value is stale. That URL shows the value, so only a viewer gets it. */
+async function movedTo(
+  { core, rules, located: { params, requestUrl } }: Hearing<Served>,
+  { checker, type, found: { entity } }: AccessContext,
+  { plan }: Served,
+  linkOptions: ResolvedLinkOptions,
+): Promise<Moved | undefined> {
+  if (!plan.link.decorative || !entity || !(await mayLearnUrl(checker, type, plan, entity))) return undefined;
+  const { prefix, path, search } = requestUrl;
+  const from = rules.namesHostInRedirects ? { ...linkOptions, origin: core.defaultLinkOptions.origin } : linkOptions;
+  const location = redirectFor(core, plan, { params, search }, entity, from);
+  // An alias may stand for a path with an old slug, and must not redirect to itself.
+  const current = prefix + asUri(path);
+  if (location === undefined || [current, linkOptions.origin + current].includes(location.replace(/\?.*/s, '')))
+    return undefined;
+  return { kind: 'moved', location };
+}
+
+async function judge<Target extends Served>(
+  hearing: Hearing<Target>,
+  { served, plan }: Candidate<Target>,
+): Promise<Verdict<Target>> {
+  const { core, rules, located, checker, reader } = hearing;
+  const { method, params } = located;
+  const found = await resolveRoute(core, plan, params, reader);
+  if (!found) return refused(notFound(), 'missing');
+  const type = core.type(plan.definition.id);
+  const context = { core, checker, type, plan, found, operation: operationFor({ plan }, method) };
+  if (checker.observer) recordRoute(context);
+
+  const linkOptions = entityLinkOptions(located.linkOptions, served.plan, params);
+  const moved = await movedTo(hearing, context, served, linkOptions);
+  if (moved && rules.redirectsFirst) return moved;
+  try {
+    await authorize(context);
+    requireState(context, method === 'GET' ? 'read' : 'write');
+  } catch (error) {
+    return refused(error, isInState(context) ? 'applies' : 'out-of-state');
+  }
+  return moved ?? { kind: 'admitted', served, checker, found, linkOptions };
+}
+
+/** Waits for the entity's turn and judges again, so that two requests cannot both see the state that `when` requires. */
+async function judgeInTurn<Target extends Served>(
+  hearing: Hearing<Target>,
+  candidate: Candidate<Target>,
+  entity: object,
+): Promise<Verdict<Target>> {
+  const { core, request, checker, writeQueues } = hearing;
+  const type = core.type(candidate.plan.definition.id);
+  const turns: EndTurn[] = [];
+  const endTurn = () => {
+    for (const end of turns.splice(0)) end();
+  };
+  let verdict: Verdict<Target> | undefined;
+  try {
+    turns.push(await takeActionTurn(type, entity, request));
+    if (writeQueues) turns.push(await takeTurn(writeQueues, type, entity));
+    verdict = await judge({ ...hearing, checker: checker.afresh() }, candidate);
+    return verdict.kind === 'admitted' ? { endTurn, ...verdict } : verdict;
+  } catch (error) {
+    return refused(error, 'applies');
+  } finally {
+    if (verdict?.kind !== 'admitted') endTurn();
+  }
+}
+
+/** Links may share a URL, and the account may have been offered a later one, for another state or another operation. */
+export async function admit<Target extends Served>(
+  core: Core,
+  rules: HostRules,
+  located: Located<Target>,
+  applicant: Applicant,
+): Promise<Verdict<Target>> {
+  const hearing = { core, rules, located, ...applicant };
+  const isWrite = located.method !== 'GET';
+  let refusal: Refused | undefined;
+  let isOwned = false;
+  for (const candidate of located.candidates) {
+    const { served, plan, isReserve } = candidate;
+    if (isReserve && isOwned) break;
+    const verdict = await judge(hearing, candidate);
+    if (verdict.kind === 'moved') return verdict;
+    if (verdict.kind === 'admitted') {
+      const { entity } = verdict.found;
+      return isWrite && plan.isInState && entity && !served.isBuiltIn
+        ? judgeInTurn(hearing, candidate, entity)
+        : verdict;
+    }
+
+    const { fit } = verdict;
+    if (isWrite && fit === 'applies' && !rules.triesNextAfterDenial) return verdict;
+    // A controller that an owner has borrowed must not run in another state under its own link's name.
+    isOwned ||= !isReserve && (fit === 'applies' || (fit === 'out-of-state' && plan !== served.plan));
+    const saysMore = !rules.triesNextAfterDenial || refusal?.problem.status === 403;
+    if (!refusal || refusal.fit === 'missing' || (saysMore && fit !== 'missing')) refusal = verdict;
+  }
+  return refusal ?? refused(notFound(), 'missing');
+}
