@@ -1,6 +1,7 @@
 // Keeps a write apart from the other reads and writes, in this process and in others.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { DataSource, EntityManager } from 'typeorm';
+import { retryDeadlocks } from '../deadlock.js';
 import type { Key } from '../layout.js';
 import { Clauses } from './clauses.js';
 import type { ColumnField, Mapping } from './mapping.js';
@@ -33,12 +34,13 @@ export async function withManager<T>(source: DataSource, work: Work<T>): Promise
 
 export function inTransaction<T>(source: DataSource, outer: EntityManager, work: Work<T>): Promise<T> {
   const write: { source: DataSource; manager: EntityManager | undefined } = { source, manager: outer };
-  const done = current.run(write, () =>
+  const run = () =>
     outer.transaction((manager) => {
       write.manager = manager;
       return work(manager);
-    }),
-  );
+    });
+  // A listener's write is a part of another, which keeps its locks until that one is rolled back.
+  const done = current.run(write, () => (outer.queryRunner?.isTransactionActive ? run() : retryDeadlocks(run)));
   return done.finally(() => {
     write.manager = undefined;
   });
@@ -66,7 +68,7 @@ export async function lockKey(mapping: Mapping, manager: EntityManager, key: Key
     .select('1', 'found')
     .withDeleted()
     .where(clauses.hasKey([key]), clauses.parameters);
-  const { length } = await (isPostgres(source) ? query.setLock('pessimistic_write') : query).getRawMany();
+  const { length } = await (isPostgres(source) ? query.setLock('for_no_key_update') : query).getRawMany();
   if (length <= 1) return length === 1;
   const fix = 'Make the id the primary key of the table.';
   throw layout.error(
