@@ -50,7 +50,7 @@ type Place = Pick<Target, 'method' | 'requestUrl' | 'section' | 'linkOptions'>;
 function anonymousContext(service: Service, request: Incoming, place: Place): DraftContext {
   const { core } = service;
   const { method, requestUrl, section, linkOptions } = place;
-  const checker = new AccessChecker(undefined, reachOf(core, section.params));
+  const checker = new AccessChecker(undefined, reachOf(core, section.params, true));
   return {
     service,
     core,

@@ -1,3 +1,4 @@
+import { type Tenancy, tenanciesOf } from '../core/access/tenancy.js';
 import { RelwayError, show } from '../core/base/error.js';
 import { type Bag, isObject, read } from '../core/base/record.js';
 import { suggest } from '../core/base/suggest.js';
@@ -52,6 +53,10 @@ export class Layout {
 
   error(code: RelwayError['code'], message: string, details?: ErrorDetails): RelwayError {
     return new RelwayError(code, `Entity type "${this.type.id}": ${message}`, details);
+  }
+
+  tenancies(): readonly Tenancy[] {
+    return tenanciesOf(this.core, this.type);
   }
 
   field(name: string): StoredField {

@@ -249,7 +249,12 @@ export async function openSite(choices, access = { access: () => true }) {
   const draft = draftOf(choices);
   const registry = registryOf(
     {
-      owner: { idType: 'integer', links: { canonical: '/owners/{owner}' }, fields: { title: { type: 'string' } } },
+      owner: {
+        idType: 'integer',
+        params: draft.host.includes('{tenant}') ? { tenant: null } : {},
+        links: { canonical: '/owners/{owner}' },
+        fields: { title: { type: 'string' } },
+      },
       item: { ...draft.type, links: { ...linksOf(draft), ...draft.type.links } },
     },
     {

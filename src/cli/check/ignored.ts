@@ -1,11 +1,11 @@
 // Parts of a declaration that have no effect. A program with one still runs, so each is a warning.
 
+import { tenanciesOf } from '../../core/access/tenancy.js';
 import { isRouted } from '../../core/entity/link.js';
 import { membersOfPlainSubclasses } from '../../core/plugin/decorate.js';
 import type { BuildWarning } from '../../core/plugin/draft.js';
 import { hasDotSegment } from '../../core/routing/segment.js';
 import type { Core } from '../../core/runtime/core.js';
-import { blankEntity } from '../../core/runtime/instance.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 
 function ignoredInLinks(core: Core, { definition, links }: RuntimeType): BuildWarning[] {
@@ -50,23 +50,10 @@ function ignoredInLinks(core: Core, { definition, links }: RuntimeType): BuildWa
 }
 
 /** A tenant's placeholder that no entity fills lets every tenant see those entities, which may be meant. */
-function sharedByTenants({ types }: Core, type: RuntimeType): BuildWarning[] {
-  const hasSource = (other: RuntimeType, at: number) => {
-    const { role, name } = other.links.basePlaceholders[at] ?? { role: 'caller', name: '' };
-    return role !== 'caller' && (role !== 'property' || name in blankEntity(other));
-  };
-  return type.links.basePlaceholders.flatMap(({ name, role }, at): BuildWarning[] => {
-    if (role !== 'property' || hasSource(type, at) || ![...types.values()].some((other) => hasSource(other, at)))
-      return [];
-    const fix = `Declare the field "${name}", or say that it is shared with params: { ${name}: null }.`;
-    return [
-      [
-        'SHARED_TYPE',
-        [],
-        `other types fill {${name}} of baseUrl, but it does not, so its entities show under every value. ${fix}`,
-      ],
-    ];
-  });
+function sharedByTenants(core: Core, type: RuntimeType): BuildWarning[] {
+  return tenanciesOf(core, type).flatMap(({ omission }): BuildWarning[] =>
+    omission ? [['SHARED_TYPE', [], omission]] : [],
+  );
 }
 
 export function ignoredParts(core: Core, type: RuntimeType): BuildWarning[] {

@@ -1,4 +1,6 @@
 // Checks that the entities which a URL names have the other values in that URL.
+
+import { after, all } from '../base/awaitable.js';
 import { type Bag, own, read } from '../base/record.js';
 import type { CompiledLink } from '../link/compiled-link.js';
 import { idOf } from '../link/id-of.js';
@@ -6,21 +8,8 @@ import type { Placeholder } from '../link/placeholder.js';
 import { NO_SOURCE, valueFrom } from '../link/source.js';
 import type { RouteParams } from '../routing/route.js';
 import type { Core } from '../runtime/core.js';
-import { scalarText } from '../template/expand.js';
 import type { Reach } from './checker.js';
-
-/** Whether a stored value equals the URL's. A stored list matches a single text if it contains that text. */
-export function holds({ idKind }: Placeholder, value: unknown, given: string | readonly string[]): boolean {
-  const stored = [value]
-    .flat()
-    .map((item) => scalarText(idKind && item != null ? idKind.valueKind.normalize(item) : item));
-  const wanted = [given]
-    .flat()
-    .map((text) => (!idKind ? text : idKind.accepts(text) ? scalarText(idKind.parse(text)) : null));
-  return typeof given === 'string'
-    ? stored.includes(wanted[0] as string)
-    : JSON.stringify(stored) === JSON.stringify(wanted);
-}
+import { holds, isOfTenant } from './reach.js';
 
 function entityHolds(
   core: Core,
@@ -33,16 +22,18 @@ function entityHolds(
 }
 
 /**
- * Gives the test of whether an entity belongs to the tenant that a URL names through the placeholders of `baseUrl`. A
- * type with no source for those placeholders is shared by all tenants. Gives `undefined` if `baseUrl` has none.
+ * Gives the test of whether an entity belongs to the tenant that a URL names through the placeholders of `baseUrl`, or
+ * `undefined` if `baseUrl` has none. `isRequested` says that the URL names the entities, too.
  */
-export function reachOf(core: Core, params: Readonly<RouteParams>): Reach | undefined {
+export function reachOf(core: Core, params: Readonly<RouteParams>, isRequested = false): Reach | undefined {
   if (core.site.placeholders.length === 0) return undefined;
-  return (type, entity) =>
-    type.links.basePlaceholders.every((placeholder) => {
-      const given = own(params, placeholder.name);
-      return given === undefined || entityHolds(core, placeholder, entity, given);
+  return (type, entity, reader) => {
+    const answers = type.links.basePlaceholders.map(({ name }, at) => {
+      const given = own(params, name);
+      return given === undefined || isOfTenant({ core, reader, at, given, isRequested }, type, entity);
     });
+    return after(all(answers), (settled) => !settled.includes(false));
+  };
 }
 
 /**
@@ -64,7 +55,7 @@ function parentHolds(
   return !(key in parent) || holds(outer, idOf(read(parent, key), target, core), given);
 }
 
-/** Whether the entity, and each parent, has the values that the host and the path give it. */
+/** Whether the entity, and each parent, has the values that the URL gives it. The entity's tenant is for `reachOf`. */
 export function belongs(
   core: Core,
   link: CompiledLink,
@@ -77,8 +68,9 @@ export function belongs(
     const { name, role, inPath, decorative } = placeholder;
     const given = own(params, name);
     if (given === undefined || !inPath || decorative || role === 'id' || role === 'revision') return true;
+    const isTenant = entity !== undefined && placeholder.inBase && own(link.link.params, name) === undefined;
     return (
-      entityHolds(core, placeholder, entity, given) &&
+      (isTenant || entityHolds(core, placeholder, entity, given)) &&
       placeholders.slice(index + 1).every((inner) => parentHolds(core, placeholder, inner, given, entities))
     );
   });

@@ -3,7 +3,7 @@ import type { AccessQuestion } from '../entity/access-handler.js';
 import { isTypeOperation, type Operation } from '../entity/operation.js';
 import type { EntityStorage } from '../entity/storage.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
-import { Loader } from './loader.js';
+import { type EntityReader, Loader } from './loader.js';
 import { type RequestObserver, storageOf } from './observer.js';
 
 /** A decision that was made. Those about one entity or type form a linked list. */
@@ -16,7 +16,7 @@ interface Decision {
 }
 
 /** Whether an entity may be reached at all, such as from one tenant's host. */
-export type Reach = (type: RuntimeType, entity: object) => boolean;
+export type Reach = (type: RuntimeType, entity: object, reader: EntityReader) => Awaitable<boolean>;
 
 /** The access decisions of one account, for one call or request. Each question is asked once. */
 export class AccessChecker {
@@ -111,18 +111,21 @@ export class AccessChecker {
     }
     const { account, reach } = this;
     if (entity) this.observer?.recordRead(type, entity);
-    const isInReach = entity === undefined || reach === undefined || reach(type, entity);
-    const allowed =
-      isInReach &&
-      type.policy.allows(
-        this.withCache({
-          entityType: type.id,
-          operation,
-          entity,
-          bundle: bundle ?? type.links.bundleOf(entity),
-          account,
-        }),
-      );
+    const isInReach = entity === undefined || reach === undefined || reach(type, entity, this.loader);
+    const allowed = after(
+      isInReach,
+      (yes) =>
+        yes &&
+        type.policy.allows(
+          this.withCache({
+            entityType: type.id,
+            operation,
+            entity,
+            bundle: bundle ?? type.links.bundleOf(entity),
+            account,
+          }),
+        ),
+    );
     this.decisions.set(entity ?? type, { type, operation, bundle, allowed, next });
     return allowed;
   }

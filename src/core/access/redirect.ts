@@ -6,8 +6,8 @@ import type { RouteParams } from '../routing/route.js';
 import type { Core } from '../runtime/core.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
 import { encodeReserved, toWellFormed } from '../template/encode.js';
-import { holds } from './belongs.js';
 import type { AccessChecker } from './checker.js';
+import { holds } from './reach.js';
 
 /** Whether the account may be shown the entity's present URL, with the values in it. */
 export async function mayLearnUrl(

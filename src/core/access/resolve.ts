@@ -10,6 +10,7 @@ import type { RuntimeType } from '../runtime/runtime-type.js';
 import { scalarText } from '../template/expand.js';
 import { belongs, reachOf } from './belongs.js';
 import { type EntityReader, FROM_STORAGE } from './loader.js';
+import { isOwned, tenanciesOf } from './tenancy.js';
 
 export interface Resolved {
   /** By placeholder name. An entity that no single placeholder names is under its type's id. */
@@ -57,6 +58,11 @@ function isLinkOfBundle({ links }: RuntimeType, link: CompiledLink, entity: obje
   return links.planFor(link.rel, entity, { variant, language: link.language })?.link.bundle === undefined;
 }
 
+function reachWith(core: Core, params: RouteParams, loader: EntityReader) {
+  const reach = reachOf(core, params, true);
+  return (type: RuntimeType, entity: object) => reach?.(type, entity, loader) ?? true;
+}
+
 const MAX_CANDIDATES = 1000;
 
 /** Finds the entity of a path that has no id in it, such as `/posts/{slug}`. */
@@ -70,19 +76,26 @@ async function findByFields(
   const { placeholders } = link;
   const filter = fieldsInUrl(type, link, params);
   // Without its host, a slug could be any tenant's.
-  const lacksHost = placeholders.some(
-    ({ name, key, inHost }) => inHost && type.fields.has(key as string) && own(params, name) === undefined,
+  const lacksHost = tenanciesOf(core, type).some(
+    (it) => isOwned(it) && it.placeholder.inHost && own(params, it.placeholder.name) === undefined,
   );
   if (Object.keys(filter).length === 0 || lacksHost) return undefined;
   const bundleField = type.fields.get(type.definition.keys.bundle as string);
   if (bundleField && link.link.bundle !== undefined)
     put(filter, bundleField.name, bundleField.valueKind.fromText(link.link.bundle));
-  // Storage cannot filter by a value that a function gives, by a whole list, or by "not of these bundles".
+  // Storage cannot filter by a value that a function gives, by a tenant that is no field, by a whole list, or by "not of these bundles".
   const isExact =
     placeholders.every(({ get, explode }) => !get && !explode) &&
+    tenanciesOf(core, type).every(
+      ({ kind, placeholder: { name, key } }) =>
+        kind === 'shared' || own(params, name) === undefined || Object.hasOwn(filter, key ?? ''),
+    ) &&
     (link.link.bundle !== undefined || type.links.find(link.rel)?.overrides === undefined);
   const candidates = await loader.list(type, { filter, limit: isExact ? 1 : MAX_CANDIDATES });
-  return candidates.find((it) => belongs(core, link, params, it, {}) && isLinkOfBundle(type, link, it));
+  const isInReach = reachWith(core, params, loader);
+  for (const it of candidates)
+    if (belongs(core, link, params, it, {}) && isLinkOfBundle(type, link, it) && (await isInReach(type, it))) return it;
+  return undefined;
 }
 
 async function loadRevision(
@@ -107,7 +120,7 @@ export async function resolveRoute(
   const { placeholders } = link;
   const entities: Record<string, object> = {};
   let bundle = link.link.bundle;
-  const reach = reachOf(core, params);
+  const isInReach = reachWith(core, params, loader);
 
   for (const placeholder of placeholders) {
     const { name, role, target, inPath, decorative } = placeholder;
@@ -119,7 +132,7 @@ export async function resolveRoute(
     if (!parentType || !(loader.reads?.(parentType) ?? parentType.storage)) continue;
     const id = storedValue(placeholder, text);
     const parent = id === undefined ? undefined : await loader.load(parentType, id);
-    if (!parent || reach?.(parentType, parent) === false) return undefined;
+    if (!parent || !(await isInReach(parentType, parent))) return undefined;
     put(entities, name, parent);
   }
 
@@ -129,7 +142,7 @@ export async function resolveRoute(
     const id = idPlaceholder && idInUrl(type, link, params);
     if (id !== undefined) entity = await loader.load(type, id);
     else if (!idPlaceholder) entity = await findByFields(core, type, link, params, loader);
-    if (!entity) return undefined;
+    if (!entity || !(await isInReach(type, entity))) return undefined;
     put(entities, idPlaceholder && type.identity.single ? idPlaceholder.name : type.id, entity);
   }
 
@@ -141,7 +154,7 @@ export async function resolveRoute(
   const number = wanted && own(params, wanted.name);
   if (!wanted || !entity || typeof number !== 'string') return { entities, entity, revision: undefined, bundle };
   const revision = await loadRevision(type, entity, wanted.key as string, number);
-  if (!revision || reach?.(type, revision) === false) return undefined;
+  if (!revision || !(await isInReach(type, revision))) return undefined;
   put(entities, wanted.name, revision);
   return { entities, entity, revision, bundle };
 }

@@ -5,6 +5,7 @@ import type { Route } from '../../core/routing/route.js';
 import type { HostMatch } from '../../core/routing/site.js';
 import type { Core } from '../../core/runtime/core.js';
 import { hasSections, type SiteSection, sectionOfHost, splitSection } from '../../request/site-section.js';
+import { checkTenants } from '../operations/check-tenants.js';
 import type { WriteSettings } from '../operations/context.js';
 import { type RelationDoc, relationDocs } from '../operations/read/relation-docs.js';
 import { type Endpoint, endpointsOf } from './endpoint.js';
@@ -41,6 +42,7 @@ export class Service {
     const { index, html, account, trustProxy } = options;
     const { globalResources } = this;
     this.limits = checkOptions(options);
+    checkTenants(core);
     this.endpoints = endpointsOf(core);
     this.indexPath = index === true ? '/' : index || undefined;
     const fromProxy = core.site.origin ? ', X-Forwarded-Prefix, X-Forwarded-Host, Forwarded' : ', X-Forwarded-Prefix';

@@ -68,7 +68,7 @@ export function openApiDocument(
     tags: [...types].map(({ id, definition }) => ({ name: id, description: definition.label })),
     paths: Object.fromEntries(paths),
     components: {
-      schemas: Object.assign({}, SHARED_SCHEMAS, ...[...types].map(typeSchemas)),
+      schemas: Object.assign({}, SHARED_SCHEMAS, ...[...types].map((type) => typeSchemas(core, type))),
       responses: PROBLEM_RESPONSES,
     },
   };

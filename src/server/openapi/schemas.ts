@@ -3,6 +3,7 @@
 import { type Bag, read } from '../../core/base/record.js';
 import type { StoredField } from '../../core/entity/stored-field.js';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
+import type { Core } from '../../core/runtime/core.js';
 import { blankEntity } from '../../core/runtime/instance.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import { isFixed } from '../operations/field-rights.js';
@@ -127,16 +128,19 @@ function bundleRules(
 }
 
 /** By name: the plain and the HAL form of an entity and of a page of them, and the bodies of writes. */
-export function typeSchemas(type: RuntimeType): Bag {
+export function typeSchemas(core: Core, type: RuntimeType): Bag {
   const { id, exposed, definition } = type;
   const state = Object.fromEntries(
     exposed.map((field) => [
       field.name,
-      { ...fieldSchema(field, !type.identity.part(field.name)), readOnly: isFixed(type, field, true) || undefined },
+      {
+        ...fieldSchema(field, !type.identity.part(field.name)),
+        readOnly: isFixed(core, type, field, true) || undefined,
+      },
     ]),
   );
   const input = (isNew: boolean, strict: boolean) => {
-    const fields = exposed.filter((field) => !isFixed(type, field, isNew));
+    const fields = exposed.filter((field) => !isFixed(core, type, field, isNew));
     // A merge patch holds only a part of a JSON value, which need not keep the rules of the whole.
     const rules = (field: StoredField) => (strict || !field.valueKind.isStructured ? rulesOf(field) : undefined);
     const properties = Object.fromEntries(

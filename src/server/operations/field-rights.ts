@@ -2,6 +2,7 @@ import type { LinkContext } from '../../core/access/link-context.js';
 import { type Awaitable, after, all } from '../../core/base/awaitable.js';
 import { ID_KINDS } from '../../core/entity/id-kind.js';
 import type { StoredField } from '../../core/entity/stored-field.js';
+import type { Core } from '../../core/runtime/core.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import type { OperationContext } from './context.js';
 import { isTenantField } from './tenancy.js';
@@ -18,10 +19,10 @@ export interface FieldRight {
 }
 
 /** The id and the tenant are fixed because they are in the URL, and the bundle because `create` was granted for it alone. */
-export function isFixed(type: RuntimeType, { name, readOnly }: StoredField, isNew: boolean): boolean {
+export function isFixed(core: Core, type: RuntimeType, { name, readOnly }: StoredField, isNew: boolean): boolean {
   const { revision, bundle } = type.definition.keys;
   if (readOnly === true || name === revision) return true;
-  return !isNew && (type.identity.part(name) !== undefined || name === bundle || isTenantField(type, name));
+  return !isNew && (type.identity.part(name) !== undefined || name === bundle || isTenantField(core, type, name));
 }
 
 /** Storage generates it. A client may still choose the value for a new entity, but no form asks for it. */
@@ -46,7 +47,7 @@ export async function fieldRights(
   const rights = type.exposed.map(async (field): Promise<[string, FieldRight]> => {
     if (!fields.includes(field))
       return [field.name, { field, visible: false, fixed: true, writable: false, foreign: true }];
-    const fixed = isFixed(type, field, !entity);
+    const fixed = isFixed(context.core, type, field, !entity);
     const visible = viewable && (await checker.mayField(type, 'view', field.name, entity, bundle));
     const writable = !fixed && (await checker.mayField(type, 'update', field.name, entity, bundle));
     return [field.name, { field, visible, fixed, writable, foreign: false }];

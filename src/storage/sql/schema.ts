@@ -1,5 +1,7 @@
 // Finds the tables of an entity type and, on request, adds what they lack. Nothing here drops or alters what exists.
+
 import { type Kysely, sql } from 'kysely';
+import { declareTenant } from '../../core/access/tenancy.js';
 import { fingerprint } from '../../core/base/fingerprint.js';
 import { own } from '../../core/base/record.js';
 import type { StoredField } from '../../core/entity/stored-field.js';
@@ -109,6 +111,17 @@ function missingColumn(spec: TableSpec, existing: readonly ColumnInfo[], field: 
   return `${spec.name.sql} has no column "${name}". ${fix}${hint}`;
 }
 
+/** Only fields are read, so the rows of a table whose tenant is no field would pass for shared ones. */
+function refuseUnreadTenant(layout: Layout, spec: TableSpec, existing: readonly ColumnInfo[]): void {
+  for (const { kind, placeholder, foreignKeys } of layout.tenancies()) {
+    if (kind !== 'unstated' || foreignKeys.length === 0) continue;
+    const column = [placeholder.name, ...foreignKeys].map((name) => find(existing, name)).find(Boolean);
+    if (!column) continue;
+    const cause = `${spec.name.sql} has the column "${column.name}", but the type has no tenant`;
+    throw layout.error('STORAGE_SCHEMA', `${cause}. ${declareTenant(placeholder.name, column.name)}`);
+  }
+}
+
 /** Checks a table against its spec, after adding what it lacks if `create` says so. */
 export async function openTable(
   db: Kysely<unknown>,
@@ -128,6 +141,7 @@ export async function openTable(
     });
   }
 
+  refuseUnreadTenant(layout, spec, existing);
   const sources = spec.columns.map(({ field, name }): ColumnSource => {
     const info = find(existing, name);
     if (info) {

@@ -1,5 +1,6 @@
 // The options that a bare `@Field()` takes from its column or relation.
 import type { DataSource, EntityMetadata } from 'typeorm';
+import type { StoredMember } from '../../core/access/members.js';
 import { own } from '../../core/base/record.js';
 import type { FieldOptions } from '../../core/entity/field.js';
 import type { DescribedField } from '../../core/entity/stored-field.js';
@@ -43,6 +44,28 @@ function typeIdOf(source: DataSource, entity: EntityMetadata, types: Iterable<De
     if (found) return found.definition.id;
   }
   return undefined;
+}
+
+/** The columns of a type's entity, and the relations that have one. */
+export function listMembers(
+  source: DataSource,
+  typeId: string,
+  types: ReadonlyMap<string, DeclaredType>,
+): StoredMember[] {
+  const { columns = [], relations = [] } = metadataOfType(allMetadata(source), types.get(typeId) as DeclaredType) ?? {};
+  return [
+    ...columns
+      .filter((it) => !it.isVirtual)
+      .map((it) => ({ name: it.propertyPath, isLoaded: it.isSelect, isRelation: false })),
+    ...relations
+      .filter((it) => it.isWithJoinColumn)
+      .map((it) => ({
+        name: it.propertyPath,
+        isLoaded: it.isEager && !it.isLazy,
+        isRelation: true,
+        target: typeIdOf(source, it.inverseEntityMetadata, [...types.values()]),
+      })),
+  ];
 }
 
 export function describeField(

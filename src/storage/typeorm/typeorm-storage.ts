@@ -1,4 +1,5 @@
 import type { DataSource, EntityManager } from 'typeorm';
+import type { MemberLister } from '../../core/access/members.js';
 import { RelwayError, show } from '../../core/base/error.js';
 import type { EntityTypeDefinition } from '../../core/entity/definition.js';
 import type { EntityId } from '../../core/entity/id-kind.js';
@@ -11,7 +12,7 @@ import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import { Layout } from '../layout.js';
 import { readListQuery } from '../query.js';
 import { rowToSave } from '../write.js';
-import { describeField } from './describe-field.js';
+import { describeField, listMembers } from './describe-field.js';
 import { translateFailure } from './failure.js';
 import { Mapping } from './mapping.js';
 import { allowNativeSave } from './native-save.js';
@@ -131,6 +132,7 @@ export function typeormStorage(
   return class extends TypeormStorage {
     static readonly [BUILT_IN_CLASS] = true;
     static readonly describeField: FieldDescriber['describeField'] = (...args) => describeField(dataSource, ...args);
+    static readonly listMembers: MemberLister['listMembers'] = (...args) => listMembers(dataSource, ...args);
 
     constructor(definition: EntityTypeDefinition, registry: object) {
       super(dataSource, definition, registry);

@@ -1,11 +1,12 @@
 // Saves and deletes inside a transaction, through the entity manager so that listeners and subscribers run.
 import type { EntityManager } from 'typeorm';
-import type { Bag } from '../../core/base/record.js';
+import { type Bag, isObject } from '../../core/base/record.js';
+import { loadedRelation } from '../../core/link/foreign-key.js';
 import type { Key, Row } from '../layout.js';
 import { checkExpected, firstRow } from '../write.js';
 import { classToInsert, RowChanges } from './apply-row.js';
 import type { ColumnField, Mapping } from './mapping.js';
-import { isPostgres } from './metadata.js';
+import { isPostgres, memberOf } from './metadata.js';
 import { type Loaded, readByKeys } from './read.js';
 import { lockKey } from './transaction.js';
 import { forgetRelated } from './unloaded.js';
@@ -22,6 +23,19 @@ async function readForWrite(mapping: Mapping, manager: EntityManager, key: Key |
   const row = stored && { ...(expected && layout.rawRow(expected)), ...stored.row };
   checkExpected(layout, key, row, expected);
   return { stored, isTaken };
+}
+
+/** A new row keeps its tenant even if that is no field, as it would otherwise belong to none. */
+function copyTenant({ layout, metadata }: Mapping, given: object, entity: Bag): void {
+  for (const {
+    placeholder: { key = '' },
+  } of layout.tenancies()) {
+    const { column, relation } = memberOf(metadata, key) ?? {};
+    const value = column && !layout.fields.some(({ name }) => name === key) ? loadedRelation(given, key) : undefined;
+    if (value == null) continue;
+    const isId = relation?.propertyPath === key && !isObject(value);
+    entity[key] = isId ? column?.referencedColumn?.createValueMap(value) : value;
+  }
 }
 
 async function insert(
@@ -46,6 +60,7 @@ async function insert(
   // A class's initial value for a generated id, such as 0, would make TypeORM update that row.
   if (column.isGenerated) column.setEntityValue(entity, undefined);
   if (metadata.discriminatorColumn) entity[metadata.discriminatorColumn.propertyName] = metadata.discriminatorValue;
+  copyTenant(mapping, given, entity);
   await new RowChanges(mapping, manager, { entity, metadata }, undefined, expected !== undefined).apply(first);
   await manager.save(metadata.target, entity);
   const key = ids.map(({ field, column }) => fromProperty(field.valueKind, column, column.getEntityValue(entity)));

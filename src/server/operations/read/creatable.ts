@@ -1,12 +1,13 @@
 import { allowedHref } from '../../../core/access/allowed-links.js';
+import { hasTenant } from '../../../core/access/tenancy.js';
 import type { RuntimeType } from '../../../core/runtime/runtime-type.js';
 import type { OperationContext } from '../context.js';
 import { typeLinkContext } from '../link-context.js';
-import { hasTenant, loadInReach } from '../tenancy.js';
+import { loadInReach } from '../tenancy.js';
 
 async function storedBundles(context: OperationContext, source: RuntimeType): Promise<string[]> {
   const ids = await context.checker.loader.bundles(source);
-  if (!hasTenant(source)) return ids;
+  if (!hasTenant(context.core, source)) return ids;
   const loaded = await Promise.all(ids.map((id) => loadInReach(context, source, id)));
   return ids.filter((_, at) => loaded[at]);
 }

@@ -83,8 +83,10 @@ export async function versionsOf(context: OperationContext, revisions: readonly 
     listRevisions(context, { after: numberOf(context, revisions[0] as object), limit: 1 }),
     listRevisions(context, { before: numberOf(context, revisions.at(-1) as object), limit: 1 }),
   ]);
-  const around = [newer, ...revisions, older].map((it) =>
-    it && isInReach(context, context.type, it) ? it : undefined,
+  const around = await Promise.all(
+    [newer, ...revisions, older].map(async (it) =>
+      it && (await isInReach(context, context.type, it)) ? it : undefined,
+    ),
   );
   return Promise.all(revisions.map((revision, at) => toVersion(context, revision, around[at], around[at + 2])));
 }

@@ -1,3 +1,4 @@
+import type { Awaitable } from '../../../core/base/awaitable.js';
 import { RelwayError } from '../../../core/base/error.js';
 import { sameData } from '../../../core/plugin/data.js';
 import { readCursor, writeCursor } from './cursor.js';
@@ -10,7 +11,7 @@ export interface Sequence {
   readonly readsAhead?: boolean;
   /** The rows next to `from`, nearest first. */
   fetch(from: object | undefined, backward: boolean, limit: number): Promise<object[]>;
-  isVisible(row: object): boolean | Promise<boolean>;
+  isVisible(row: object): Awaitable<boolean>;
   /** The values that a cursor holds for this row. */
   positionOf(row: object): unknown[];
   /** Turns a cursor's values into the row that `fetch` starts after. */

@@ -3,9 +3,13 @@ import type { EntityId } from '../../../core/entity/id-kind.js';
 import { OperationFailure } from '../../../request/failure.js';
 import type { OperationContext } from '../context.js';
 import { constraintOf } from './constraint.js';
+import { isUsedByOtherTenants } from './tenant-faults.js';
 
 /** Deletes the entity, unless it has changed since it was loaded. */
-export async function deleteEntity({ type, checker }: OperationContext, entity: object): Promise<void> {
+export async function deleteEntity(context: OperationContext, entity: object): Promise<void> {
+  const { type, checker } = context;
+  if (await isUsedByOtherTenants(context, entity))
+    throw new OperationFailure('conflict', 'It is in use on another site, so it cannot be deleted.');
   try {
     await checker.storageOf(type).delete(type.identity.of(entity) as EntityId, { expected: entity });
   } catch (error) {

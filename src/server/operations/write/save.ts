@@ -11,10 +11,11 @@ import { fieldValue } from '../../../core/runtime/plain-value.js';
 import type { RuntimeType } from '../../../core/runtime/runtime-type.js';
 import { notSaved, type OperationFailure } from '../../../request/failure.js';
 import { type OperationContext, pathValues } from '../context.js';
+import { tenantValues } from '../tenancy.js';
 import { checkAddress } from './address.js';
 import { constraintViolations, valueViolations } from './constraint.js';
 import { newEntity } from './new-entity.js';
-import { takesForeignId, tenantFaults } from './tenant-faults.js';
+import { keepForeignIds, takesForeignId, tenantFaults } from './tenant-faults.js';
 import { validateWrite } from './validate.js';
 
 /** New values that the user has the right to set, and the faults found in the input so far. */
@@ -68,6 +69,11 @@ export async function saveEntity(
   const { core, type } = context;
   const entity = original ? copyEntity(type, original) : newEntity(context, bundleOfNew(context, changes));
   const preset = original ? new Map<StoredField, unknown>() : pathValues(context);
+  for (const [name, value] of Object.entries(original || !context.checker.reach ? {} : await tenantValues(context))) {
+    const field = type.fields.get(name);
+    assign(entity, name, field?.many ? [value] : value);
+    if (field) preset.set(field, value);
+  }
   const violations = [...changes.violations];
   const changed = new Set(preset.keys());
   for (const [field, value] of changes.values) {
@@ -83,7 +89,8 @@ export async function saveEntity(
   const faults = await validateWrite(context, entity, original, [...changed], violations);
   if (faults.length > 0) throw notSaved(faults);
   if (context.checker.reach) {
-    const outside = await tenantFaults(context, entity, original);
+    const outside = original ? await keepForeignIds(context, entity, original) : [];
+    outside.push(...(await tenantFaults(context, entity, original)));
     if (outside.length > 0) throw notSaved(outside);
     if (!original && (await takesForeignId(context, entity))) throw idTaken(type);
   }
