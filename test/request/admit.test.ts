@@ -101,6 +101,12 @@ describe.each(Object.entries(HOSTS))('%s', (_, host) => {
     expect([await outcome('POST /docs', 'create'), await outcome('POST /docs', 'submit')]).toEqual([403, 'add']);
   });
 
+  test("a viewer with a stale slug and no right to the link is redirected or refused, by the host's rule", async () => {
+    const report = { template: '/report/{doc}/{slug}', decorative: ['slug'], operation: 'report' };
+    const { outcome } = await open({ report }, { report: { GET: ran('report') } });
+    expect(await outcome('/report/1/old', 'view')).toBe(host.redirectsFirst ? 308 : 403);
+  });
+
   describe('with a slow action', () => {
     /** Each action waits for `finish`, and then writes without looking. */
     async function slow(links = { publish: PUBLISH }, method = 'POST') {
@@ -189,6 +195,14 @@ describe.each(Object.entries(HOSTS))('%s', (_, host) => {
       expect(await outcome('PATCH /docs/1', 'update')).toBe(403);
       expect(await outcome('PATCH /docs/1', 'rename')).toBe('rename');
       expect(await outcome('PATCH /docs/2', 'update')).toBe('edit');
+    });
+
+    test("a denied write goes on to the next link at its URL or stops, by the host's rule", async () => {
+      const { outcome } = await open(
+        { publish: PUBLISH, propose: { ...PUBLISH, operation: 'propose' } },
+        { publish: { POST: ran('publish') }, propose: { POST: ran('propose') } },
+      );
+      expect(await outcome('POST /docs/1/publish', 'propose')).toBe(host.stopsAtDenial ? 403 : 'propose');
     });
 
     test('of two actions at one URL, the one for the present state runs', async () => {

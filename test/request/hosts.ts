@@ -65,7 +65,7 @@ const onNest = (Adapter) => async (site) => {
 
 /** `routesItself` marks a host whose framework picks the handler by path and method, and so answers other methods. */
 export const HOSTS = {
-  'the built-in server': { open: builtIn },
+  'the built-in server': { open: builtIn, redirectsFirst: true, stopsAtDenial: true },
   ...Object.fromEntries([
     ...Object.entries(FRAMEWORKS).map(([name, it]) => [`linkRoutes on ${name}`, { open: onLinkRoutes(it) }]),
     ...PLATFORMS.map(([name, it]) => [`@LinkRoute on ${name}`, { open: onNest(it), routesItself: true }]),
