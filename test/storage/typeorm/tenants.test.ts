@@ -1,7 +1,7 @@
 import { Controller, Module } from '@nestjs/common';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import fc from 'fast-check';
-import { createRegistry, Field } from 'relway';
+import { createRegistry, Field, LinkTo } from 'relway';
 import { createHandler } from 'relway/http';
 import { LinkRoute, RelwayController, RouteEntity } from 'relway/nest';
 import { typeormStorage } from 'relway/typeorm';
@@ -258,3 +258,30 @@ test('with no storage and no class fields, a relation that `load` leaves out doe
   expect(await statuses({})).toEqual([404, 404]);
   expect(await statuses({ tenant: true })).toEqual([200, 404]);
 });
+
+test.each(['@LinkTo', 'relation'])(
+  "a number that only a %s makes a foreign key cannot name another tenant's row",
+  async (by) => {
+    const own = () => ({ id: [PrimaryGeneratedColumn()], tenant: [text()] });
+    const Project = entity('project', own(), {});
+    const relation = by === 'relation' && { project: [ManyToOne(() => Project)] };
+    const Task = entity(
+      'task',
+      { ...own(), ...relation, projectId: [Column('integer'), Field({ type: 'integer' })] },
+      {},
+    );
+    if (!relation) LinkTo('project', 'project')(Task);
+    const entityTypes = [Project, Task];
+    const source = await (await dataSourceOn('better-sqlite3', { entities: entityTypes })).initialize();
+    await source.manager.insert(Project, { tenant: 'b' });
+    const call = builtIn({
+      options: { ...OPTIONS, entityTypes, defaultHandlers: { access, storage: typeormStorage(source) } },
+    });
+    expect((await call('POST /projects', { body: {} })).status).toBe(201);
+    expect((await call('POST /tasks', { body: { projectId: 2 } })).status).toBe(201);
+    for (const request of ['POST /tasks', 'PATCH /tasks/1'])
+      expect(pointers(await call(request, { body: { projectId: 1 } }))).toEqual([422, '#/projectId']);
+    expect(await source.query('select tenant from project order by id')).toEqual([{ tenant: 'b' }, { tenant: 'a' }]);
+    expect(await source.query('select tenant, projectId from task')).toEqual([{ tenant: 'a', projectId: 2 }]);
+  },
+);

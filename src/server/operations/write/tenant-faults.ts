@@ -1,16 +1,28 @@
 // A write stays within the tenant of its request: the entity, its id, and the references that it adds or removes.
-import { descriptorOf } from '../../../core/access/members.js';
+import { descriptorOf, storedMembers } from '../../../core/access/members.js';
 import { hasTenant, spellingsOf } from '../../../core/access/tenancy.js';
 import { read } from '../../../core/base/record.js';
 import type { StoredField } from '../../../core/entity/stored-field.js';
 import type { Violation } from '../../../core/entity/validate.js';
 import { idOf } from '../../../core/link/id-of.js';
 import type { ReferenceLink } from '../../../core/link/reference.js';
+import type { Core } from '../../../core/runtime/core.js';
 import { assign, copyEntity } from '../../../core/runtime/instance.js';
 import { fieldValue } from '../../../core/runtime/plain-value.js';
 import type { RuntimeType } from '../../../core/runtime/runtime-type.js';
 import type { OperationContext } from '../context.js';
 import { isForeign, isInReach, isTenantField, loadInReach } from '../tenancy.js';
+
+/** Where the target has a tenant, an id that does not exist is refused too: another tenant might get it later. */
+async function isRefused(context: OperationContext, target: RuntimeType, id: unknown): Promise<boolean> {
+  return hasTenant(context.core, target) ? !(await loadInReach(context, target, id)) : isForeign(context, target, id);
+}
+
+function noSuchTarget(field: StoredField | undefined, { definition }: RuntimeType): Violation {
+  const shown = field?.hidden ? undefined : field;
+  const message = `${shown?.label ?? 'A value'} must be the id of a ${definition.label} that exists.`;
+  return { path: shown ? [shown.name] : [], message };
+}
 
 /** The field behind a `@LinkTo` may be a plain number, which no other check takes for a reference. */
 async function foreignKeyFaults(
@@ -30,18 +42,26 @@ async function foreignKeyFaults(
   };
   const kept = new Set(idsIn(original).map((id) => target.identity.keyOf(id)));
   const added = idsIn(entity).filter((id) => !kept.has(target.identity.keyOf(id)));
-  const isRefused = async (id: unknown) =>
-    hasTenant(core, target) ? !(await loadInReach(context, target, id)) : isForeign(context, target, id);
-  if (!(await Promise.all(added.map(isRefused))).includes(true)) return [];
+  if (!(await Promise.all(added.map((id) => isRefused(context, target, id)))).includes(true)) return [];
   const field = fieldsBehind(type, reference).find(({ name, hidden }) => !hidden && !isTenantField(core, type, name));
-  const message = `${field?.label ?? 'A value'} must be the id of a ${target.definition.label} that exists.`;
-  return [{ path: field ? [field.name] : [], message }];
+  return [noSuchTarget(field, target)];
 }
 
 /** The fields that hold the target of a link. */
 function fieldsBehind(type: RuntimeType, { fields }: ReferenceLink): StoredField[] {
   const names = fields.flatMap((name) => (type.fields.has(name) ? name : spellingsOf(name)));
   return names.flatMap((name) => type.fields.get(name) ?? []);
+}
+
+/** The fields that only an ORM's relation makes foreign keys: they are no references, and have no link. */
+function bareForeignKeys(core: Core, type: RuntimeType): [StoredField, RuntimeType][] {
+  const linked = type.links.references.flatMap((reference) => fieldsBehind(type, reference));
+  return storedMembers(core, type).flatMap(({ name, target }): [StoredField, RuntimeType][] => {
+    const field = spellingsOf(name)
+      .map((key) => type.fields.get(key))
+      .find(Boolean);
+    return target && field && !field.target && !linked.includes(field) ? [[field, core.type(target)]] : [];
+  });
 }
 
 /** Each field that holds whole ids of a stored type, with that type. */
@@ -51,6 +71,7 @@ function referenceFields({ core }: OperationContext, type: RuntimeType): [Stored
     if (reference.by || reference.fields.length !== 1) continue;
     for (const field of fieldsBehind(type, reference)) targets.set(field, core.type(reference.target));
   }
+  for (const [field, target] of bareForeignKeys(core, type)) targets.set(field, target);
   for (const field of type.fields.values()) if (field.target) targets.set(field, core.type(field.target));
   return [...targets].filter(([, target]) => target.storage);
 }
@@ -100,9 +121,14 @@ export async function tenantFaults(
   entity: object,
   original: object | undefined,
 ): Promise<Violation[]> {
-  const { type } = context;
+  const { core, type } = context;
   const checks = type.links.references.map((reference) => foreignKeyFaults(context, reference, entity, original));
   const faults = (await Promise.all(checks)).flat();
+  for (const [field, target] of bareForeignKeys(core, type)) {
+    const [id] = idsIn(context, field, entity);
+    if (id === undefined || (original && idsIn(context, field, original).includes(id))) continue;
+    if (target.storage && (await isRefused(context, target, id))) faults.push(noSuchTarget(field, target));
+  }
   if (faults.length > 0 || (await isInReach(context, type, asStored(type, entity)))) return faults;
   return [{ path: [], message: 'With these values it would belong to another site than this one. Leave them out.' }];
 }
