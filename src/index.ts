@@ -32,4 +32,5 @@ export type { KnownLinks, KnownTypes, UrlOptions } from './core/registry/typed-u
 export type { PathProcessor } from './core/routing/alias.js';
 export type { Route, RouteMatch } from './core/routing/route.js';
 export { routePattern } from './core/routing/router-pattern.js';
+export { Represents, represents } from './core/runtime/origins.js';
 export { MemoryStorage } from './storage/memory.js';

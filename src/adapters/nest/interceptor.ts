@@ -1,7 +1,7 @@
-import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
+import type { CallHandler, ExecutionContext } from '@nestjs/common';
 import { concatMap, type Observable } from 'rxjs';
 import type { Bag } from '../../core/base/record.js';
-import { presentSerialized } from '../../core/present/present.js';
+import { copyOf, presentCopy, withoutSecrets } from '../../core/present/present.js';
 import type { Core } from '../../core/runtime/core.js';
 import { readerFor } from '../routes/loaders.js';
 import type { AppLinks } from './app-links.js';
@@ -11,14 +11,18 @@ import { guardLinkRoute } from './guard.js';
 import { linkRouteOf } from './link-route.js';
 import { accountOfRequest, type RelwayModuleOptions } from './options.js';
 import { ANSWER, type Answer, controllerOptionsOf } from './relway-controller.js';
+import { Replays } from './replays.js';
 import { type PlatformRequest, placeOf } from './request.js';
-import { holdsEntity, isData, sendsResult, writeHeaders } from './response.js';
-import { watchSerializers } from './serializers.js';
+import { isData, mainEntityOf, sendsResult, writeHeaders } from './response.js';
 import { patternOf } from './serving-routes.js';
+import { STAGED, type StagedInterceptor, type Stages } from './stages.js';
+
+const NO_STAGES: Stages = { results: [], hasHandlerRun: true, hasInterceptors: false };
 
 /** Guards the handlers that have `@LinkRoute`, and presents each response that holds an entity. */
-export class LinksInterceptor implements NestInterceptor {
-  private readonly restoreOriginals = watchSerializers();
+export class LinksInterceptor implements StagedInterceptor {
+  readonly [STAGED] = true;
+  private readonly replays = new Replays();
   /** The mounts of each handler, longest first. */
   private readonly mounts = new Map<object, { mount: Mount; pattern: RegExp | undefined }[]>();
   /** Set at start-up if the app has a `@RelwayController`. */
@@ -39,7 +43,11 @@ export class LinksInterceptor implements NestInterceptor {
     );
   }
 
-  async intercept(context: ExecutionContext, next: CallHandler): Promise<Observable<unknown>> {
+  async intercept(
+    context: ExecutionContext,
+    next: CallHandler,
+    stages: Stages = NO_STAGES,
+  ): Promise<Observable<unknown>> {
     if (context.getType() !== 'http') return next.handle();
     const http = context.switchToHttp();
     const request = http.getRequest<PlatformRequest>();
@@ -60,16 +68,37 @@ export class LinksInterceptor implements NestInterceptor {
       declaration &&
       (await guardLinkRoute(context, { core, declaration, place: place(), account: await accountOf(), load, builtIn }));
     if (!sendsResult(context)) return next.handle();
+    const [handler, { originalUrl }] = [context.getHandler(), request];
+    const name = `${context.getClass().name}.${handler.name}`;
+    const linkOptions = () => routeOptions ?? place().linkOptions;
 
     const addLinks = async (result: unknown) => {
-      const value = isData(result) ? this.restoreOriginals(result) : undefined;
-      if (!holdsEntity(core, value)) return result;
-      const parts = { ofRequest: routeOptions ?? place().linkOptions, reader: readerFor(load, request) };
-      const presented = await presentSerialized(core, value, result, { account: await accountOf() }, parts);
-      writeHeaders(http.getResponse(), core, value, presented);
+      if (!isData(result)) return result;
+      const copy = copyOf(core, result, {}, { name, ...this.replays.sourcesOf(handler, originalUrl, stages) });
+      if (copy.nodes.length === 0) return result;
+      if (request.method === 'GET') this.replays.remember(handler, originalUrl, stages, copy.nodes);
+      const parts = { ofRequest: linkOptions(), reader: readerFor(load, request), main: mainEntityOf(copy) };
+      const presented = await presentCopy(core, copy, { account: await accountOf() }, parts);
+      writeHeaders(http.getResponse(), presented, parts.main);
       return presented.body;
     };
     return next.handle().pipe(concatMap(addLinks));
+  }
+
+  holdsEntity(value: unknown, stages: readonly unknown[]): boolean {
+    return (
+      isData(value) && copyOf(this.links.declared, value, {}, { stages, name: 'a cached result' }).nodes.length > 0
+    );
+  }
+
+  /** The body of an exception without its secrets, or `undefined` if it holds no entity. */
+  cleanException(body: object, request: PlatformRequest): Promise<unknown> | undefined {
+    const core = this.links.coreFor();
+    const copy = copyOf(core, body, {}, { name: 'the body of an exception' });
+    if (copy.nodes.length === 0) return undefined;
+    // The exception may be the one that `account` throws.
+    const account = (async () => accountOfRequest(this.options, request))().catch(() => undefined);
+    return account.then((it) => withoutSecrets(core, copy, it, core.defaultLinkOptions));
   }
 
   /** The links of the request's version, the start of its path that the mount takes, and the parameters in that. */

@@ -5,6 +5,7 @@ import { refuseUnknownOptions } from '../../core/base/options.js';
 import { checkLoaders } from '../routes/loaders.js';
 import { AppLinks } from './app-links.js';
 import { type ControllerMethod, controllerMethods, defaultMount, routesOf } from './app-routes.js';
+import { cleanExceptions } from './exceptions.js';
 import { LinksInterceptor } from './interceptor.js';
 import { declareLinkRoute, requireOwnersFirst } from './link-route.js';
 import {
@@ -15,6 +16,8 @@ import {
 } from './options.js';
 import { fromProviders } from './providers.js';
 import { controllerOptionsOf, declarePaths, requireLastPlace } from './relway-controller.js';
+import { watchSerializers } from './serializers.js';
+import { recordStages } from './stages.js';
 
 /** The injection token of the registry, for `inject` lists and `app.get()`. */
 export const REGISTRY: unique symbol = Symbol.for('relway.registry');
@@ -106,7 +109,11 @@ export class RelwayModule implements NestModule {
   async #declareRoutes(): Promise<void> {
     const get = <T>(token: abstract new (...args: never[]) => T): T => this.#moduleRef.get(token, { strict: false });
     const [links, interceptor, config] = [get(AppLinks), get(LinksInterceptor), get(ApplicationConfig)];
-    const platform = get(HttpAdapterHost).httpAdapter.getType();
+    const { httpAdapter } = get(HttpAdapterHost);
+    const platform = httpAdapter.getType();
+    recordStages();
+    cleanExceptions(httpAdapter, (body, request) => interceptor.cleanException(body, request));
+    await watchSerializers();
     const options = this.#moduleRef.get<RelwayModuleOptions>(OPTIONS);
     const methods = controllerMethods(get(ModulesContainer));
     const addRoutes = (method: ControllerMethod) => {

@@ -8,11 +8,10 @@ import {
   SSE_METADATA,
 } from '@nestjs/common/constants.js';
 import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
-import { isObject } from '../../core/base/record.js';
+import { type Bag, isObject } from '../../core/base/record.js';
 import type { HalLinks } from '../../core/format/hal.js';
-import type { Presented } from '../../core/present/present.js';
-import type { Core } from '../../core/runtime/core.js';
-import { typesOfRows } from '../../core/runtime/instance.js';
+import type { EntityNode } from '../../core/present/entity-node.js';
+import type { Copy, Presented } from '../../core/present/present.js';
 
 /** What Express's response and Fastify's reply have in common. */
 export interface PlatformResponse {
@@ -34,37 +33,29 @@ export function sendsResult(context: ExecutionContext): boolean {
 export const isData = (value: unknown): value is object =>
   isObject(value) && !(value instanceof StreamableFile || ArrayBuffer.isView(value) || Symbol.asyncIterator in value);
 
-const isEntity = (core: Core, value: unknown) =>
-  core.typeOfEntity(value) !== undefined || typesOfRows.has(value as object);
+/** The members in which an envelope holds what the response is about. */
+const CONTENT = /^(?:data|result|payload|item)$/;
 
-export function holdsEntity(core: Core, value: unknown, seen = new Set<object>()): boolean {
-  if (!isObject(value) || seen.has(value)) return false;
-  if (isEntity(core, value)) return true;
-  seen.add(value);
-  if (!isData(value) || value instanceof Date) return false;
-  const json: unknown = typeof value.toJSON === 'function' ? value.toJSON('') : value;
-  const members =
-    json instanceof Map || json instanceof Set ? [...json.values()] : isObject(json) && Object.values(json);
-  return members !== false && members.some((member) => holdsEntity(core, member, seen));
-}
+/** The members in which an envelope tells of the response itself. */
+const REMARKS = /^(?:ok|success|status|status_?code|code|message|meta|errors?|timestamp|path|_links)$/i;
 
-function selfOf(json: unknown): string | undefined {
-  const self = isObject(json) ? (json._links as HalLinks | undefined)?.self : undefined;
-  return Array.isArray(self) ? undefined : self?.href;
-}
-
-/** The URL of the entity that a body is, or of the only one in an envelope such as `{ data }`. */
-function locationOf(core: Core, value: unknown, body: unknown): string | undefined {
-  if (isEntity(core, value)) return selfOf(body);
-  const urls = isObject(body) && !Array.isArray(body) ? Object.values(body).flatMap((it) => selfOf(it) ?? []) : [];
-  return urls.length === 1 ? urls[0] : undefined;
+/** The entity that a body is, or that its envelope holds. The `user` beside a `token` is neither. */
+export function mainEntityOf({ json, nodes }: Copy): EntityNode | undefined {
+  let content = json;
+  while (isObject(content) && !Array.isArray(content)) {
+    const node = nodes.find((it) => it.json === content);
+    if (node) return node.hasLinks ? node : undefined;
+    const names = Object.keys(content).filter((name) => !REMARKS.test(name));
+    const name = names.length === 1 ? names[0] : names.find((it) => CONTENT.test(it) && !('id' in (content as Bag)));
+    content = name === undefined ? undefined : content[name];
+  }
+  return undefined;
 }
 
 /** The app's own `Link` stays before ours, and its own `Location` stands. */
-export function writeHeaders(response: PlatformResponse, core: Core, value: unknown, presented: Presented): void {
-  const { link } = presented.headers;
-  if (link) response.header('link', [response.getHeader('link') ?? [], link].flat().join(', '));
-  const lacksLocation = response.statusCode === 201 && !response.getHeader('location');
-  const location = lacksLocation && locationOf(core, value, presented.body);
-  if (location) response.header('location', location);
+export function writeHeaders(response: PlatformResponse, { headers }: Presented, main: EntityNode | undefined): void {
+  if (headers.link) response.header('link', [response.getHeader('link') ?? [], headers.link].flat().join(', '));
+  const self = (main?.json._links as HalLinks | undefined)?.self;
+  if (response.statusCode === 201 && self && !Array.isArray(self) && !response.getHeader('location'))
+    response.header('location', self.href);
 }

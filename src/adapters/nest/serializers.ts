@@ -1,51 +1,95 @@
-// Nest's serializers turn entities into plain objects, which have no type and may lack what links are made of.
-// They can be registered at any depth among the interceptors, so each is made to remember what it was given.
+// Serializers turn entities into plain objects, which have no type and may lack what links are made of. So Nest's
+// serializers and class-transformer are made to record what each result was made from.
 import * as common from '@nestjs/common';
 import { isPending } from '../../core/base/awaitable.js';
-import { isObject } from '../../core/base/record.js';
+import { type Bag, isObject, isPlainObject } from '../../core/base/record.js';
+import { assign } from '../../core/runtime/instance.js';
+import { type Origin, origins } from '../../core/runtime/origins.js';
+import { wrapMethod } from './wrap-method.js';
 
-type Serializer = { transformToPlain(value: unknown, ...rest: unknown[]): unknown };
-
-/** On the serializer's prototype, so that two copies of this package share it. */
-const ORIGINALS = Symbol.for('relway.originals');
-
-function watch(serializer: Serializer & { [ORIGINALS]?: WeakMap<object, unknown> }): WeakMap<object, unknown> {
-  const known = serializer[ORIGINALS];
-  if (known) return known;
-  const originals = new WeakMap<object, unknown>();
-  const { transformToPlain } = serializer;
-  serializer[ORIGINALS] = originals;
-  serializer.transformToPlain = function (value, ...rest) {
-    const remember = (plain: unknown) => {
-      if (isObject(plain) && plain !== value) originals.set(plain, value);
-      return plain;
-    };
-    const result = transformToPlain.call(this, value, ...rest);
-    return isPending(result) ? result.then(remember) : remember(result);
-  };
-  return originals;
+/** What is used of class-transformer's `TransformOperationExecutor`. */
+interface Executor {
+  readonly transformationType: number;
+  readonly options: { readonly ignoreDecorators?: boolean };
 }
 
-/** Gives a function from a response to the same value with the original in place of each serialized part. */
-export function watchSerializers(): (response: unknown) => unknown {
-  // The second came with Nest 12.
-  const maps = ['ClassSerializerInterceptor', 'StandardSchemaSerializerInterceptor'].flatMap((name) => {
-    const Class: { prototype: Serializer } | undefined = Reflect.get(common, name);
-    return Class ? watch(Class.prototype) : [];
-  });
+interface MetadataStorage {
+  getExposedMetadatas(Class: unknown): { propertyName: string; options?: { name?: string } }[];
+}
 
-  function restore(value: unknown, seen: Map<unknown, unknown>): unknown {
-    if (!isObject(value) || ArrayBuffer.isView(value)) return value;
-    const original = maps.find((map) => map.has(value))?.get(value);
-    // With one serializer around another, the original is a serialized value too.
-    if (original !== undefined) return restore(original, seen);
-    if (seen.has(value)) return seen.get(value);
-    seen.set(value, value);
-    const entries = Object.entries(value);
-    const restored = entries.map(([key, member]) => [key, restore(member, seen)] as const);
-    if (restored.some(([, member], at) => !Object.is(member, entries[at]?.[1])))
-      seen.set(value, Array.isArray(value) ? restored.map(([, item]) => item) : Object.fromEntries(restored));
-    return seen.get(value);
+const [PLAIN_TO_CLASS, CLASS_TO_PLAIN] = [0, 1];
+
+/** While a serializer of Nest runs: the instances that it made for `@SerializeOptions({ type })`, with their rows. */
+const running: { made?: [instance: Bag, row: Bag][] } = Reflect.get(globalThis, Symbol.for('relway.serializing')) ?? {};
+Reflect.set(globalThis, Symbol.for('relway.serializing'), running);
+
+/** An instance lacks what its class excludes, and access may depend on that. Nothing else holds it, so it is given all. */
+function complete(instance: Bag, row: Bag): void {
+  for (const key of isPlainObject(row) ? Object.keys(row) : [])
+    if (key !== '__proto__' && (!isObject(instance[key]) || row[key] == null)) assign(instance, key, row[key]);
+}
+
+function watchNestSerializer(prototype: object): void {
+  wrapMethod(prototype, 'transformToPlain', (transformToPlain) => {
+    return function (this: unknown, value: unknown, ...rest: unknown[]) {
+      const remember = (plain: unknown) => {
+        if (isObject(plain) && isObject(value) && plain !== value && !origins.has(plain))
+          origins.set(plain, { source: value, kind: 'serialized' });
+        return plain;
+      };
+      const outer = running.made;
+      running.made = [];
+      try {
+        const result = transformToPlain.call(this, value, ...rest);
+        for (const [instance, row] of running.made) complete(instance, row);
+        return isPending(result) ? result.then(remember) : remember(result);
+      } finally {
+        running.made = outer;
+      }
+    };
+  });
+}
+
+function watchClassTransformer(prototype: object, storage: MetadataStorage): void {
+  const renamesByClass = new WeakMap<object, Record<'toPlain' | 'toClass', Origin['names']>>();
+  const renamesOf = (Class: object) => {
+    const known = renamesByClass.get(Class);
+    if (known) return known;
+    const pairs = storage
+      .getExposedMetadatas(Class)
+      .flatMap(({ propertyName, options }) => (options?.name ? [[options.name, propertyName] as const] : []));
+    const names = (entries: (readonly [string, string])[]) => (entries.length > 0 ? new Map(entries) : undefined);
+    const renames = { toPlain: names(pairs), toClass: names(pairs.map(([name, property]) => [property, name])) };
+    renamesByClass.set(Class, renames);
+    return renames;
+  };
+  // Each value at any depth goes through this one method.
+  wrapMethod(prototype, 'transform', (transform) => {
+    return function (this: Executor, existing: unknown, value: unknown, target: unknown, ...rest: unknown[]) {
+      const result = transform.call(this, existing, value, target, ...rest);
+      const isCopy = isObject(value) && isObject(result) && result !== value && !existing;
+      if (!isCopy || result instanceof Date || ArrayBuffer.isView(result) || isPending(result)) return result;
+      const Class = typeof target === 'function' ? target : value.constructor;
+      const renames = typeof Class === 'function' && !this.options.ignoreDecorators ? renamesOf(Class) : undefined;
+      const isToClass = this.transformationType === PLAIN_TO_CLASS;
+      const kind = this.transformationType === CLASS_TO_PLAIN || running.made ? 'serialized' : 'converted';
+      origins.set(result, { source: value, names: isToClass ? renames?.toClass : renames?.toPlain, kind });
+      if (isToClass && !Array.isArray(result)) running.made?.push([result, value]);
+      return result;
+    };
+  });
+}
+
+export async function watchSerializers(): Promise<void> {
+  // The second came with Nest 12.
+  for (const name of ['ClassSerializerInterceptor', 'StandardSchemaSerializerInterceptor']) {
+    const Class: { prototype: object } | undefined = Reflect.get(common, name);
+    if (Class) watchNestSerializer(Class.prototype);
   }
-  return (response) => restore(response, new Map());
+  const parts = await Promise.all([
+    import('class-transformer/cjs/TransformOperationExecutor.js'),
+    import('class-transformer/cjs/storage.js'),
+    // An app that lacks the package has nothing of it to watch.
+  ]).catch(() => undefined);
+  if (parts) watchClassTransformer(parts[0].TransformOperationExecutor.prototype, parts[1].defaultMetadataStorage);
 }

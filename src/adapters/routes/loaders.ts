@@ -3,7 +3,7 @@ import type { Awaitable } from '../../core/base/awaitable.js';
 import { RelwayError, show } from '../../core/base/error.js';
 import { type Bag, isObject, isPlainObject, own } from '../../core/base/record.js';
 import type { Core } from '../../core/runtime/core.js';
-import { typesOfRows } from '../../core/runtime/instance.js';
+import { typeIdsOfRows } from '../../core/runtime/origins.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 
 // A method's parameters are bivariant, so a loader may say what its own `where` holds.
@@ -32,7 +32,7 @@ export function readerFor<Request>(loaders: Loaders<Request>, request: Request):
       throw new RelwayError('INVALID_HANDLER', `The option "load" gave ${show(found)} for "${type.id}". ${fix}`);
     }
     // So that the controller can present a plain row without naming its type.
-    typesOfRows.set(found, type);
+    typeIdsOfRows.set(found, type.id);
     return found;
   }
   const hasLoader = ({ id }: RuntimeType) => Object.hasOwn(loaders, id);

@@ -1,5 +1,5 @@
 // What following each link of a type needs, worked out once: a question to the access handlers, then the link's guards.
-import { type Awaitable, after, all } from '../base/awaitable.js';
+import { type Awaitable, after } from '../base/awaitable.js';
 import { isObject, read } from '../base/record.js';
 import type { CompiledLink } from '../link/compiled-link.js';
 import { idOf, isRow } from '../link/id-of.js';
@@ -9,6 +9,7 @@ import type { RuntimeType } from '../runtime/runtime-type.js';
 import { scalarText } from '../template/expand.js';
 import type { LinkContext } from './link-context.js';
 import { storedValue } from './resolve.js';
+import { type SecretTest, secretTestOf } from './shown-secrets.js';
 import { landsOnAnotherRoute, mayUseTargetRoute } from './target-route.js';
 
 /** A further condition, which is tested only if the link's question was answered with yes. */
@@ -21,22 +22,15 @@ interface LinkRule {
   readonly bundle: Placeholder | undefined;
   readonly ids: readonly Placeholder[];
   readonly guards: readonly Guard[];
-}
-
-/** A link must not show the value of a field that its user may not see. */
-function fieldGuard(type: RuntimeType, fields: readonly string[]): Guard {
-  if (fields.some((name) => type.definition.fields[name]?.hidden)) return (_, entity) => !entity;
-  return ({ checker }, entity) =>
-    !entity ||
-    after(all(fields.map((name) => checker.mayField(type, 'view', name, entity))), (answers) => answers.every(Boolean));
+  readonly showsNoSecret: SecretTest | undefined;
 }
 
 function ruleFor(core: Core, type: RuntimeType, link: CompiledLink): LinkRule {
-  const { placeholders, exposedFields, entityParams, entry, operation } = link;
+  const { placeholders, entityParams, entry, operation } = link;
   const isOfType = entityParams.length === 0 && entry !== undefined;
   const guards: Guard[] = [];
-  const mayBeSecret = (name: string) => type.policy.guardsFields || type.definition.fields[name]?.hidden;
-  if (exposedFields.some(mayBeSecret)) guards.push(fieldGuard(type, exposedFields));
+  const showsNoSecret = secretTestOf(type, link);
+  if (showsNoSecret) guards.push(showsNoSecret);
   if (landsOnAnotherRoute(core, type, link))
     guards.push((context, entity, href) => mayUseTargetRoute(context, type, entity, link, href));
   const hasBundle = isOfType || operation === 'create';
@@ -45,6 +39,7 @@ function ruleFor(core: Core, type: RuntimeType, link: CompiledLink): LinkRule {
     bundle: hasBundle ? placeholders.find(({ role }) => role === 'bundle') : undefined,
     ids: placeholders.filter(({ role }) => role === 'id'),
     guards,
+    showsNoSecret,
   };
 }
 
@@ -72,6 +67,7 @@ class AccessPlan {
   /** Whether the account may follow a link. It is the decision that the link's route would make. */
   mayFollow(context: LinkContext, entity: object | undefined, link: CompiledLink, href: string): Awaitable<boolean> {
     const rule = this.rules.get(link) as LinkRule;
+    if (context.hasNoRules) return rule.showsNoSecret?.(context, entity) ?? true;
     const { params } = context.linkOptions;
     if (params === undefined || rule.ids.every(({ name }) => read(params, name) === undefined))
       return this.decide(context, entity, link, rule, href);

@@ -1,4 +1,5 @@
 import { type Awaitable, after } from '../base/awaitable.js';
+import { own } from '../base/record.js';
 import type { AccessQuestion } from '../entity/access-handler.js';
 import { isTypeOperation, type Operation } from '../entity/operation.js';
 import type { EntityStorage } from '../entity/storage.js';
@@ -22,6 +23,11 @@ export type Reach = (type: RuntimeType, entity: object, reader: EntityReader) =>
 export class AccessChecker {
   /** By entity, or by type for a question with no entity. */
   private readonly decisions = new WeakMap<object, Decision>();
+  /** Which fields of an entity may be viewed. */
+  private readonly fieldDecisions = new WeakMap<
+    object,
+    { type: RuntimeType; answers: Map<string, Awaitable<boolean>> }
+  >();
   private knownLoader: Loader | undefined;
 
   /** Everything is denied on an entity that is out of `reach`. */
@@ -65,6 +71,11 @@ export class AccessChecker {
     return this.may(type, type.links.canonicalFor(entity)?.operation ?? 'view', entity);
   }
 
+  /** Whether a field is neither hidden nor denied. */
+  maySee(type: RuntimeType, field: string, entity: object | undefined): Awaitable<boolean> {
+    return !own(type.definition.fields, field)?.hidden && this.mayField(type, 'view', field, entity);
+  }
+
   mayField(
     type: RuntimeType,
     operation: 'view' | 'update',
@@ -74,17 +85,16 @@ export class AccessChecker {
   ): Awaitable<boolean> {
     const { policy, id: entityType, links } = type;
     if (!policy.guardsFields) return true;
+    const isRemembered = operation === 'view' && entity !== undefined;
+    const known = isRemembered ? this.fieldDecisions.get(entity) : undefined;
+    const answer = known?.type === type ? known.answers.get(field) : undefined;
+    if (answer !== undefined) return answer;
     const { account } = this;
-    return policy.allowsField(
-      this.withCache({
-        entityType,
-        operation,
-        field,
-        entity,
-        bundle: links.bundleOf(entity) ?? bundle,
-        account,
-      }),
-    );
+    const question = { entityType, operation, field, entity, bundle: links.bundleOf(entity) ?? bundle, account };
+    const allowed = policy.allowsField(this.withCache(question));
+    if (known?.type === type) known.answers.set(field, allowed);
+    else if (isRemembered) this.fieldDecisions.set(entity, { type, answers: new Map().set(field, allowed) });
+    return allowed;
   }
 
   private mayCreateAny(type: RuntimeType): Awaitable<boolean> {

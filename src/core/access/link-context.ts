@@ -7,4 +7,8 @@ export interface LinkContext {
   readonly core: Core;
   readonly checker: AccessChecker;
   readonly linkOptions: ResolvedLinkOptions;
+  /** For `present`: no link shows a hidden foreign key. */
+  readonly hidesKeys?: boolean;
+  /** For `present` in an app with no access rules: only hidden fields withhold a link. */
+  readonly hasNoRules?: boolean;
 }

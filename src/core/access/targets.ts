@@ -1,11 +1,11 @@
 // Which of the entities that another refers to the account may view.
 
-import { type Awaitable, after, all } from '../base/awaitable.js';
-import { warnOnce } from '../base/warning.js';
+import { type Awaitable, after, all, allOf } from '../base/awaitable.js';
 import { idOf, isRow } from '../link/id-of.js';
 import { type ReferenceLink, readReferenceField } from '../link/reference.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
 import type { LinkContext } from './link-context.js';
+import { mayShowTarget } from './shown-secrets.js';
 
 /** Whether a row has more than its id. One with the id alone is an ORM's stub, too bare for an access check. */
 export const isLoadedRow = ({ identity }: RuntimeType, row: object): boolean =>
@@ -93,10 +93,28 @@ export function followableTargets(
   entity: object,
   reference: ReferenceLink,
 ): Awaitable<readonly unknown[]> {
+  const values = context.core.linker.targetsOf(type.links, reference, entity);
+  if (values.length === 0) return values;
+  const mayBeSecret = context.hidesKeys && (type.hasHiddenFields || type.policy.guardsFields);
+  const parts = [
+    () => (context.hasNoRules ? values : allowedTargets(context, type, entity, reference, values)),
+    () => !mayBeSecret || mayShowTarget(context, type, entity, reference),
+  ];
+  return after(
+    allOf<() => unknown, unknown>(parts, (part) => part()),
+    ([targets, isOpen]) => (isOpen ? (targets as unknown[]) : []),
+  );
+}
+
+function allowedTargets(
+  context: LinkContext,
+  type: RuntimeType,
+  entity: object,
+  reference: ReferenceLink,
+  values: readonly unknown[],
+): Awaitable<readonly unknown[]> {
   const { core, checker } = context;
   const { fields, rel } = reference;
-  const values = core.linker.targetsOf(type.links, reference, entity);
-  if (values.length === 0) return values;
   if (!reference.checkAccess) {
     const answers = [
       checker.mayView(type, entity),
@@ -110,14 +128,9 @@ export function followableTargets(
     const subject = `"${target.id}" ${target.identity.describe(idOf(value, target.definition, core))}`;
     const reason = target.storage ? `Its target ${subject} is not in storage.` : uncheckable(subject);
     core.linker.drop(type.id, rel, reason);
-    // A target type with no storage drops the link from every response, so warn unless the app listens for dropped
-    // links.
-    if (!target.storage && reference.path[0] === 'links' && !core.options.onDroppedLink)
-      warnOnce(
-        core,
-        'RELWAY_DROPPED_LINK',
-        `Entity type "${type.id}": the link "${rel}" was left out. ${uncheckable(`"${target.id}"`)}`,
-      );
+    // A target type with no storage drops the link from every response.
+    if (!target.storage && reference.path[0] === 'links')
+      core.linker.warnOfDrop(type.id, rel, uncheckable(`"${target.id}"`));
   };
   return viewable(context, type, entity, {
     type: target,

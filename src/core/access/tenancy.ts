@@ -1,7 +1,8 @@
 // How each entity type says which tenant an entity belongs to. A tenant is a value of a placeholder of `baseUrl`.
 import { own } from '../base/record.js';
 import { isLinkTo } from '../entity/link.js';
-import { loadedRelation, targetReader } from '../link/foreign-key.js';
+import { targetReader } from '../link/foreign-key.js';
+import { loadedValue } from '../link/loaded.js';
 import type { Placeholder } from '../link/placeholder.js';
 import { readReferenceField } from '../link/reference.js';
 import type { Core } from '../runtime/core.js';
@@ -70,7 +71,7 @@ function findParents(core: Core, type: RuntimeType): Parent[] {
   }
   for (const { name, target } of storedMembers(core, type)) {
     if (target && !parents.some(({ keys }) => keys.includes(name)))
-      add(name, target, undefined, (entity) => loadedRelation(entity, name));
+      add(name, target, undefined, (entity) => loadedValue(entity, name));
   }
   return parents;
 }

@@ -44,40 +44,7 @@ export interface AccessHandler<Entity = object, Account = unknown> {
 
 export type Voter = Partial<AccessHandler>;
 
-/** Warns of an answer that is no boolean. SQLite gives 0 for false, and a 0 from `fieldAccess` would hide nothing. */
-function warnOfAnswer(method: string, { entityType }: AccessQuestion, answer: unknown): void {
-  const cause = `${method}() gave a value of type ${typeof answer}, which counts as undefined`;
-  warnOnce(poll, 'RELWAY_ACCESS_ANSWER', `Entity type "${entityType}": ${cause}. Return true, false or undefined.`);
-}
-
-/** Any `false` denies; otherwise any `true` allows; otherwise `byDefault` holds. */
-function poll(
-  voters: readonly Voter[],
-  method: 'access' | 'fieldAccess',
-  question: AccessQuestion,
-  byDefault: boolean,
-): Awaitable<boolean> {
-  let allowed = byDefault;
-  for (let index = 0; index < voters.length; index++) {
-    const voter = voters[index] as Voter;
-    const answer =
-      method === 'access' ? voter.access?.(question) : voter.fieldAccess?.(question as FieldAccessQuestion);
-    if (answer === false) return false;
-    if (answer === true) allowed = true;
-    else if (isPending(answer)) return pollLater(answer, voters.slice(index + 1), method, question, allowed);
-    else if (answer != null) warnOfAnswer(method, question, answer);
-  }
-  return allowed;
-}
-
-async function pollLater(
-  pending: AccessAnswer,
-  ...[rest, method, question, byDefault]: Parameters<typeof poll>
-): Promise<boolean> {
-  const answer = await pending;
-  if (answer != null && typeof answer !== 'boolean') warnOfAnswer(method, question, answer);
-  return answer !== false && poll(rest, method, question, byDefault || answer === true);
-}
+type Method = 'access' | 'fieldAccess';
 
 /** The access handler of one entity type together with the modules' hooks. */
 export class AccessPolicy {
@@ -98,10 +65,43 @@ export class AccessPolicy {
   }
 
   allows(question: AccessQuestion): Awaitable<boolean> {
-    return poll(this.voters, 'access', question, false);
+    return this.poll('access', question, false, 0);
   }
 
   allowsField(question: FieldAccessQuestion): Awaitable<boolean> {
-    return poll(this.voters, 'fieldAccess', question, true);
+    return this.poll('fieldAccess', question, true, 0);
+  }
+
+  /** Any `false` denies; otherwise any `true` allows; otherwise `byDefault` holds. */
+  private poll(method: Method, question: AccessQuestion, byDefault: boolean, from: number): Awaitable<boolean> {
+    let allowed = byDefault;
+    for (let index = from; index < this.voters.length; index++) {
+      const voter = this.voters[index] as Voter;
+      const answer =
+        method === 'access' ? voter.access?.(question) : voter.fieldAccess?.(question as FieldAccessQuestion);
+      if (answer === false) return false;
+      if (answer === true) allowed = true;
+      else if (isPending(answer)) return this.pollLater(answer, method, question, allowed, index + 1);
+      else if (answer != null) this.warnOfAnswer(method, question, answer);
+    }
+    return allowed;
+  }
+
+  private async pollLater(
+    pending: AccessAnswer,
+    method: Method,
+    question: AccessQuestion,
+    byDefault: boolean,
+    from: number,
+  ): Promise<boolean> {
+    const answer = await pending;
+    if (answer != null && typeof answer !== 'boolean') this.warnOfAnswer(method, question, answer);
+    return answer !== false && this.poll(method, question, byDefault || answer === true, from);
+  }
+
+  /** Warns of an answer that is no boolean. SQLite gives 0 for false, and a 0 from `fieldAccess` would hide nothing. */
+  private warnOfAnswer(method: Method, { entityType }: AccessQuestion, answer: unknown): void {
+    const cause = `${method}() gave a value of type ${typeof answer}, which counts as undefined`;
+    warnOnce(this, 'RELWAY_ACCESS_ANSWER', `Entity type "${entityType}": ${cause}. Return true, false or undefined.`);
   }
 }

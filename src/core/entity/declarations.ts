@@ -30,4 +30,5 @@ export interface DeclarationSources {
   readonly modules?: readonly Module[];
   readonly defaultHandlers?: Readonly<Record<string, HandlerSource>>;
   readonly instantiate?: Instantiate;
+  readonly strict?: boolean;
 }

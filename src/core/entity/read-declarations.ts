@@ -1,5 +1,5 @@
 import type { DefinitionProblem } from '../base/error.js';
-import { warnOnce } from '../base/warning.js';
+import { makeStrict, warnOnce } from '../base/warning.js';
 import { buildPlugins } from '../plugin/build.js';
 import { createPluginManager, managePlugins, type PluginManager } from '../plugin/manager.js';
 import { orderModules } from '../plugin/module.js';
@@ -41,6 +41,7 @@ export function readDeclarations(sources: DeclarationSources, problems: Definiti
     entityTypes.set(id, completed);
     checkFields(completed.definition, builtFieldTypes, entityTypes, report);
   }
+  if (sources.strict) makeStrict(entityTypes);
   // A misspelt `methods` or a misplaced rule opens a route or a field, so these do not wait for `relway check`.
   for (const [id, { definition, provenance, warnings = [] }] of problems.length === 0 ? entityTypes : []) {
     for (const [, path, cause] of [...warnings, ...misplacedRules(definition)])

@@ -1,11 +1,11 @@
 // Reads what `@LinkTo(…, { via })` names, without ever starting the query behind a lazy relation.
 
-import { ignoreIfPending } from '../base/awaitable.js';
-import { type Bag, own, read } from '../base/record.js';
+import { own, read } from '../base/record.js';
 import type { EntityTypeDefinition } from '../entity/definition.js';
 import { identityOf } from '../entity/identity.js';
 import { isLinkTo, relOfKey } from '../entity/link.js';
 import { type Catalog, idOf, isRow } from './id-of.js';
+import { loadedValue } from './loaded.js';
 
 const KEY_SUFFIX = /(?<=.)(?:_id|Id|ID)(s?)$/;
 
@@ -21,23 +21,9 @@ export function referencedTypeId({ fields, links }: EntityTypeDefinition, key: s
   return undefined;
 }
 
-/**
- * Whether reading the property is sure to run no query. A getter may be a lazy relation, as TypeORM's are. Mongoose
- * has getters too, but makes them enumerable on the prototype, which neither a class nor TypeORM does.
- */
-function isSafeToRead(entity: object, key: string): boolean {
-  for (let holder: object | null = entity; holder; holder = Object.getPrototypeOf(holder)) {
-    const descriptor = Object.getOwnPropertyDescriptor(holder, key);
-    if (descriptor) return descriptor.get === undefined || (holder !== entity && descriptor.enumerable === true);
-  }
-  return true;
-}
-
-/** A relation's value, if it is at hand. TypeORM keeps a lazy relation that was loaded in `__name__`. */
-export function loadedRelation(entity: object, key: string): unknown {
-  const value = isSafeToRead(entity, key) ? read(entity, key) : own(entity as Bag, `__${key}__`);
-  return ignoreIfPending(value) ? undefined : value;
-}
+/** The property that holds the loaded target, given what `via` names. */
+export const relationName = (via: string | readonly string[], rel: string): string =>
+  typeof via === 'string' ? via.replace(KEY_SUFFIX, '$1') : rel;
 
 /**
  * Gives a function that reads the target of a link: the loaded entity if there is one, else its id, or a list of those.
@@ -51,7 +37,7 @@ export function targetReader(
 ): (entity: object) => unknown {
   const identity = identityOf(target);
   const isKey = typeof via !== 'string' || KEY_SUFFIX.test(via);
-  const relation = typeof via === 'string' ? via.replace(KEY_SUFFIX, '$1') : rel;
+  const relation = relationName(via, rel);
   const readKey = (entity: object): unknown => {
     if (typeof via === 'string')
       return isKey ? read(entity, via) : (read(entity, `${via}Id`) ?? read(entity, `${via}_id`));
@@ -61,7 +47,7 @@ export function targetReader(
   const keyOf = (value: unknown) => identity.keyOf(idOf(value, target, catalog));
 
   return (entity) => {
-    const loaded = loadedRelation(entity, relation);
+    const loaded = loadedValue(entity, relation);
     if (!isKey) return loaded === undefined ? readKey(entity) : loaded;
     const key = readKey(entity);
     if (loaded === undefined) return key;

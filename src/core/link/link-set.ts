@@ -172,7 +172,11 @@ export class LinkSet {
     const fieldsOf = ({ placeholders, link }: CompiledLink) =>
       placeholders.flatMap(({ name, key, role }) => {
         const field = key ?? (String(own(link.params, name)).split('.')[0] as string);
-        return (role === 'field' || role === 'custom') && own(this.definition.fields, field) ? field : [];
+        return role === 'field' ||
+          role === 'property' ||
+          (role === 'custom' && (key || own(this.definition.fields, field)))
+          ? field
+          : [];
       });
     const known = this.plans(this.slotsOf('canonical')).flatMap(fieldsOf);
     for (const link of this.plans()) {

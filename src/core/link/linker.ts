@@ -1,5 +1,6 @@
 import type { Bag } from '../base/record.js';
 import { read } from '../base/record.js';
+import { isStrict, warnOnce } from '../base/warning.js';
 import { identityOf } from '../entity/identity.js';
 import type { Router } from '../routing/router.js';
 import { collisionTests } from './collisions.js';
@@ -51,6 +52,24 @@ export class Linker implements HrefContext {
     if (typeof reason === 'string') this.onDroppedLink?.({ entityType, rel, reason });
     else if (!reason.isForNull) this.drop(entityType, rel, reason.cause);
     return undefined;
+  }
+
+  /** Warns of a cause that the app should mend, unless it listens for dropped links itself. */
+  warnOfDrop(entityType: string, rel: string, reason: string): void {
+    if (!this.onDroppedLink || isStrict(this)) this.warn(entityType, rel, reason);
+  }
+
+  private warn(entityType: string, rel: string, reason: string): void {
+    warnOnce(this, 'RELWAY_DROPPED_LINK', `Entity type "${entityType}": the link "${rel}" was left out. ${reason}`);
+  }
+
+  /** Whether a link's `when` holds. */
+  private isOffered(entityType: string, { rel, isInState }: CompiledLink | ReferenceLink, entity: object): boolean {
+    if (isInState === undefined || isInState(entity)) return true;
+    const unloaded = isInState.keys?.find((key) => read(entity, key) === undefined);
+    // `onDroppedLink` does not hear of a state, so it cannot take this warning's place.
+    if (unloaded !== undefined) this.warn(entityType, rel, notLoaded({ fields: [unloaded] }));
+    return false;
   }
 
   /** `self`, the declared links, `shortlink` and translations. `sources` receives the compiled link behind each. */
@@ -107,10 +126,13 @@ export class Linker implements HrefContext {
 
   /** The entities or ids that a reference points at, if the entity is in a state that has this link. */
   targetsOf(set: LinkSet, reference: ReferenceLink, entity: object): readonly unknown[] {
-    if (reference.appliesTo?.(entity) === false || reference.isInState?.(entity) === false) return [];
+    if (reference.appliesTo?.(entity) === false || !this.isOffered(set.definition.id, reference, entity)) return [];
     const value = reference.read(entity);
     if (Array.isArray(value)) return value.filter((item) => item != null);
-    if (value === undefined) this.drop(set.definition.id, reference.rel, notLoaded(reference));
+    if (value === undefined) {
+      this.drop(set.definition.id, reference.rel, notLoaded(reference));
+      this.warnOfDrop(set.definition.id, reference.rel, notLoaded(reference));
+    }
     return value == null ? [] : [value];
   }
 
@@ -185,11 +207,14 @@ export class Linker implements HrefContext {
     if (link.isInState) {
       if (!entity)
         return link.entityParams.length > 0 ? this.drop(link.definition.id, link.rel, NEEDS_ENTITY) : undefined;
-      if (!link.isInState(entity)) return undefined;
+      if (!this.isOffered(link.definition.id, link, entity)) return undefined;
     }
     const href = buildHref(link, entity, options, true, this);
     if (typeof href === 'string') return toWebLink(link, href, entity);
-    if (href instanceof Refusal) return this.drop(link.definition.id, link.rel, href);
+    if (href instanceof Refusal) {
+      if (href.unloaded) this.warnOfDrop(link.definition.id, link.rel, notLoaded({ fields: [href.unloaded] }));
+      return this.drop(link.definition.id, link.rel, href);
+    }
     const { rel, ...attributes } = toWebLink(link, href.template, entity);
     return { rel, ...attributes, templated: true };
   }
@@ -197,7 +222,7 @@ export class Linker implements HrefContext {
 
 const NEEDS_ENTITY = 'Its "when" needs the entity. Pass { entity }, and not only its id.';
 
-export function notLoaded({ fields }: ReferenceLink): string {
+export function notLoaded({ fields }: Pick<ReferenceLink, 'fields'>): string {
   const names = fields.map((name) => `"${name}"`).join(' and ') || 'what its "via" reads';
   return `The entity has not loaded ${names}. Select it, or set it to null.`;
 }

@@ -1,5 +1,4 @@
 // Links to another entity's canonical URL: reference fields with a rel, and `@LinkTo`.
-import { ignoreIfPending } from '../base/awaitable.js';
 import { read } from '../base/record.js';
 import { suggest } from '../base/suggest.js';
 import { isInBundle } from '../entity/bundle.js';
@@ -10,6 +9,7 @@ import { type LinkToDefinition, relOfKey } from '../entity/link.js';
 import { compileTitle, namedCallback } from './callback.js';
 import { targetReader } from './foreign-key.js';
 import { bundleOf, type Catalog } from './id-of.js';
+import { unwrapped } from './loaded.js';
 import type { Relation } from './relations.js';
 import { reverseFault } from './reverse.js';
 import type { SlotCompilation } from './slots.js';
@@ -40,8 +40,7 @@ export interface ReferenceLink {
 
 /** The value of a reference field. A lazy relation counts as not loaded. */
 export function readReferenceField(entity: object, field: string): unknown {
-  const value = read(entity, field);
-  return ignoreIfPending(value) ? undefined : value;
+  return unwrapped(read(entity, field));
 }
 
 function bundleTest(

@@ -20,6 +20,8 @@ export class Refusal {
     readonly cause: string,
     /** The entity holds null there, so it simply has no such link. */
     readonly isForNull = false,
+    /** The property that the entity lacks, as after a query that left it out. */
+    readonly unloaded?: string,
   ) {}
 
   toError(link: NamedLink): RelwayError {

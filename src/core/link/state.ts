@@ -5,7 +5,11 @@ import { scalarText } from '../template/expand.js';
 import { synchronousCallback } from './callback.js';
 import { type Catalog, idOf } from './id-of.js';
 
-export type StateTest = (entity: object) => boolean;
+export interface StateTest {
+  (entity: object): boolean;
+  /** The properties that it reads, where they are known. */
+  readonly keys?: readonly string[];
+}
 
 /** `description` names the link in messages. */
 export function compileWhen(
@@ -24,5 +28,7 @@ export function compileWhen(
   const textOf = (value: unknown) =>
     value == null ? null : scalarText(typeof value === 'boolean' ? Number(value) : value);
   const rules = Object.entries(when).map(([key, states]) => ({ key, states: new Set([states].flat().map(textOf)) }));
-  return (entity) => rules.every(({ key, states }) => states.has(textOf(idOf(read(entity, key), undefined, catalog))));
+  const test = (entity: object) =>
+    rules.every(({ key, states }) => states.has(textOf(idOf(read(entity, key), undefined, catalog))));
+  return Object.assign(test, { keys: Object.keys(when) });
 }

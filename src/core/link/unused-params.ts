@@ -1,7 +1,7 @@
 // A spare key in `params` is allowed, as programs pass whole rows and queries. One that looks like a typo is reported.
 import type { Bag } from '../base/record.js';
 import { nearest } from '../base/suggest.js';
-import { warnOnce } from '../base/warning.js';
+import { isStrict, warnOnce } from '../base/warning.js';
 import type { CompiledLink } from './compiled-link.js';
 import type { LinkSet } from './link-set.js';
 import { describeLink } from './refusal.js';
@@ -14,7 +14,7 @@ const examined = new WeakMap<object, Set<string>>();
 function warnIfTypo(owner: object, key: string, params: Readonly<Bag>, links: () => readonly CompiledLink[]): void {
   const known = examined.get(owner) ?? new Set();
   if (known.has(key) || known.size >= MAX_REMEMBERED) return;
-  examined.set(owner, known.add(key));
+  if (!isStrict(owner)) examined.set(owner, known.add(key));
   const all = links();
   if (key.length < 3 || all.some(({ placeholders }) => placeholders.some(({ name }) => name === key))) return;
   for (const link of all) {

@@ -79,7 +79,12 @@ function missing({ name, role, key }: Placeholder, entity: object | undefined, v
   if (entity && value !== NO_SOURCE)
     fix = key ? `Set the entity's "${key}", or ${pass}.` : `Its source gave none, so ${pass}.`;
   else if (entity) fix = role === 'caller' ? `Please ${pass}.` : `Name a source in the link's "params", or ${pass}.`;
-  return new Refusal('MISSING_VALUE', `{${name}} has no value. ${fix}`, value === null || Array.isArray(value));
+  return new Refusal(
+    'MISSING_VALUE',
+    `{${name}} has no value. ${fix}`,
+    value === null || Array.isArray(value),
+    entity && value === undefined ? key : undefined,
+  );
 }
 
 function toValue(

@@ -1,7 +1,7 @@
 // Rearranges presented JSON as HAL, in which a resource holds other resources in `_embedded`.
 import { type Bag, isObject, own, put } from '../base/record.js';
 import type { Curie } from '../link/web-link.js';
-import type { EntityNode } from './json-copy.js';
+import type { EntityNode } from './entity-node.js';
 import { LIST_MEMBERS, type RowTypes } from './row-types.js';
 
 /** Moves the members that hold entities to `_embedded`, in the root and in each entity. Gives the CURIEs that it used. */

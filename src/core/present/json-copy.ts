@@ -1,36 +1,39 @@
-// Copies a value as JSON, and notes which objects in the copy stand for which entities.
+// The one walk of a value: it copies the value as JSON, and notes which objects in the copy stand for which entities.
 import { ignoreIfPending } from '../base/awaitable.js';
 import { RelwayError } from '../base/error.js';
-import { type Bag, isObject, own, put } from '../base/record.js';
+import { type Bag, isObject, isPlainObject, own, put } from '../base/record.js';
 import { isRow } from '../link/id-of.js';
+import { loadedValue, propertyOf, unwrapped } from '../link/loaded.js';
 import type { Core } from '../runtime/core.js';
-import { typesOfRows } from '../runtime/instance.js';
+import { origins } from '../runtime/origins.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
-import { originalInWrapper, originalItems, originalMember } from './originals.js';
+import { type Source, trace } from '../runtime/trace.js';
+import { type EntityNode, propertyBehind } from './entity-node.js';
+import { type Match, Originals } from './originals.js';
+import { relationType } from './relation-types.js';
 import type { RowTypes } from './row-types.js';
+import { Strays } from './strays.js';
 
-/** One place in the copy where an entity stands. */
-export interface EntityNode {
-  readonly json: Bag;
-  readonly entity: object;
-  readonly type: RuntimeType;
-  /** The nearest entity around it. */
-  readonly parent: EntityNode | undefined;
-  /** It has only its id, as writing it out would go round a cycle. */
-  readonly isStub: boolean;
-  /** It is part of a cycle and was written out before, so the cycle is not followed from here. */
-  readonly isRepeat: boolean;
-  /** The objects in `json` that its serializer made up, such as `attributes`. They may hold its fields too. */
-  wrappers: Bag[] | undefined;
-  /** The types of the rows that its links to other entities point at. */
-  targets: Map<unknown, RuntimeType> | undefined;
+export interface CopyOptions {
+  /** What the value was made from, latest first, if interceptors or a serializer have been at it. */
+  readonly stages?: readonly unknown[];
+  /** Where entities stood in an earlier answer, by member. An object there that matches no stage is in doubt. */
+  readonly expected?: ReadonlyMap<string, EntityNode>;
+  /** Names the response in warnings, such as `PostsController.list`. */
+  readonly name?: string;
+  /** Dates stay as they are, for a page or a serializer that formats them. */
+  readonly keepsDates?: boolean;
+  /** The type of a plain row that the caller knows of. */
+  readonly typeOf?: (row: object) => RuntimeType | undefined;
+  /** An entity that is no copy is left empty, for the caller to fill. */
+  readonly stopsAtEntities?: boolean;
 }
-
-/** The field that a member holds. TypeORM keeps a lazy relation that was loaded in `__name__`. */
-export const fieldOf = (member: string): string => (member[0] === '_' ? member.replace(/^__(.+)__$/, '$1') : member);
 
 /** Far more than any data has, and less than the call stack takes. */
 const MAX_DEPTH = 1000;
+
+/** Back references may end in this many stubs, and in ten more for each entity that is written out. */
+const MAX_STUBS = 100_000;
 
 /** What `JSON.stringify` would see of an object, with maps and sets as objects and lists. */
 function serialize(value: Bag, key: string): unknown {
@@ -45,113 +48,171 @@ function scalar(value: unknown): unknown {
   return typeof value === 'function' || typeof value === 'symbol' ? undefined : value;
 }
 
+/** What is known of the object or the list whose members are being copied. */
+interface Holder {
+  readonly sources: readonly Source[];
+  /** The nearest entity around the members. */
+  readonly node: EntityNode | undefined;
+  /** The length of a list. */
+  readonly length: number;
+}
+
 export class JsonCopier {
   /** Outer ones first. */
   readonly nodes: EntityNode[] = [];
   private readonly inCycles = new Set<object>();
-  private depth = 0;
+  /** The names of the members that lead to the object at hand. A list repeats the name that holds it. */
+  private readonly path: string[] = [];
+  private readonly strays: Strays;
+  private originals: Originals | undefined;
+  private stubs = 0;
 
-  constructor(private readonly core: Core) {}
+  constructor(
+    private readonly core: Core,
+    private readonly options: CopyOptions = {},
+  ) {
+    this.strays = new Strays(core, options.name);
+  }
 
-  /** `original` is what `value` was serialized from, or `value` itself, or `undefined` if a serializer made it up. */
-  copy(value: unknown, original: unknown, key: string, rows: RowTypes | undefined, parent?: EntityNode): unknown {
-    if (!isObject(value)) return scalar(value);
+  copy(value: unknown, rows?: RowTypes): unknown {
+    const stages = (this.options.stages ?? []).filter(isObject).filter((it) => it !== value);
+    const sources = [...new Set(stages)].map((object) => ({ object, isLoose: true }));
+    const copy = isObject(value) ? this.copyValue(value, '', '', { sources, node: undefined, length: 0 }, rows) : value;
+    this.strays.checkPlaces();
+    return scalar(copy);
+  }
+
+  /** `key` is the value's name or index in its holder, and `name` the nearest name. */
+  private copyValue(value: Bag, key: string | number, name: string, holder: Holder, rows?: RowTypes): unknown {
     // A lazy relation, or a query that would run if it were awaited.
     if (ignoreIfPending(value)) return undefined;
-    const json = serialize(value, key);
-    if (!isObject(json)) return scalar(json);
-    if (++this.depth > MAX_DEPTH) {
+    const isBytes = ArrayBuffer.isView(value);
+    if (this.options.keepsDates && value instanceof Date) return value;
+    const json = serialize(value, name);
+    if (!isObject(json) || isBytes) return scalar(json);
+    if (this.path.push(name) > MAX_DEPTH) {
       const fix = 'If they are plain rows, name their types with "type" and "nested". Otherwise remove the cycle.';
-      throw new RelwayError('INVALID_VALUE', `present: objects near "${key}" contain each other. ${fix}`);
+      throw new RelwayError('INVALID_VALUE', `present: objects near "${name}" contain each other. ${fix}`);
     }
-    const source = this.sourceOf(json, value, original);
+    const match = this.matchOf(value, json, key, holder);
     const copy = Array.isArray(json)
-      ? this.copyList(json, source, key, rows, parent)
-      : this.copyObject(json, source, key, rows, parent);
-    this.depth--;
+      ? this.copyList(json, name, { sources: match.sources, node: holder.node, length: json.length }, rows)
+      : this.copyObject(value, json, name, match, holder.node, rows);
+    this.path.pop();
     return copy;
   }
 
-  /** An entity stands for itself, even where a `toJSON` put it in another object's place. */
-  private sourceOf(json: object, value: object, original: unknown): unknown {
-    if (json === original || this.core.typeOfEntity(json)) return json;
-    return json === value ? original : value;
+  private matchOf(value: Bag, json: Bag, key: string | number, { sources, node, length }: Holder): Match {
+    const { core } = this;
+    let match: Match = trace(core, json);
+    // An entity stands for itself, even where a `toJSON` put it in another object's place.
+    if (json !== value && !match.type) {
+      const object = unwrapped(value);
+      match = trace(core, isObject(object) ? object : value);
+      match.sources = [{ object: isObject(object) ? object : value }, ...match.sources];
+    }
+    if (!match.type && sources.length > 0) {
+      this.originals ??= new Originals(core);
+      this.originals.extend(match, json, sources, key, length, node?.entity);
+    }
+    return match;
   }
 
-  private copyList(items: unknown[], source: unknown, key: string, rows: RowTypes | undefined, parent?: EntityNode) {
-    const originals = items === source ? items : originalItems(this.core, items, source);
-    return Array.from(items, (item, at) => this.copy(item, originals[at], key, rows, parent) ?? null);
+  private copyList(items: unknown[], name: string, holder: Holder, rows: RowTypes | undefined): unknown[] {
+    const copy: unknown[] = [];
+    for (let at = 0; at < items.length; at++) {
+      const item = items[at];
+      copy.push((isObject(item) ? this.copyValue(item, at, name, holder, rows) : scalar(item)) ?? null);
+    }
+    return copy;
   }
 
-  private copyObject(json: Bag, source: unknown, key: string, rows: RowTypes | undefined, parent?: EntityNode): Bag {
-    const { core, inCycles } = this;
-    const entity = isObject(source) ? source : json;
+  private copyObject(value: Bag, json: Bag, name: string, match: Match, parent?: EntityNode, rows?: RowTypes): Bag {
     // Like a list, a map holds rows and is none itself.
-    const isMapOfRows = source instanceof Map && rows?.type !== undefined;
+    const isMapOfRows = value instanceof Map && rows?.type !== undefined;
+    const copy: Bag = {};
+    const node = this.nodeFor(copy, json, name, match, parent, isMapOfRows ? undefined : rows?.type);
+    if (node && this.options.stopsAtEntities && node.entity === value) {
+      node.isLeftEmpty = true;
+      return copy;
+    }
+    // An object that a serializer made up, such as `attributes`, may hold the entity's fields too.
+    const isWrapper = parent && match.sources.some(({ object, isLoose }) => isLoose && object === parent.entity);
+    const owner = node ?? (isWrapper ? parent : undefined);
+    if (!node) this.strays.checkObject(value, json, match, this.path, owner?.type);
+    if (rows && !isMapOfRows) this.strays.notePlace(rows, json, node?.type);
+
+    const holder: Holder = { sources: match.sources, node: node ?? parent, length: 0 };
+    const isCopy = owner !== undefined && (json !== owner.entity || owner.suspects !== undefined);
+    for (const key of node?.isStub ? node.type.identity.keys : Object.keys(json)) {
+      // An entity's hidden fields are not even read.
+      if (node && own(node.type.definition.fields, propertyBehind(node, key))?.hidden) continue;
+      const member = json[key];
+      const first = this.nodes.length;
+      const inner = isMapOfRows ? rows : rows?.members.get(key);
+      const written = isObject(member) ? this.copyValue(member, key, key, holder, inner) : scalar(member);
+      if (written === undefined) continue;
+      put<unknown>(copy, key, written);
+      if (!isCopy) continue;
+      const related = this.nodes[first];
+      const isRelated = related !== undefined && related.json === (Array.isArray(written) ? written[0] : written);
+      owner.copied.push({ holder: copy, name: key, value: member, related: isRelated ? related.entity : undefined });
+    }
+    return copy;
+  }
+
+  /** Notes the object if it stands for an entity, by its trace or else by its place. */
+  private nodeFor(copy: Bag, json: Bag, name: string, match: Match, parent?: EntityNode, named?: RuntimeType) {
+    const earlier = match.type ? undefined : this.options.expected?.get(name);
+    if (earlier) Object.assign(match, { type: earlier.type, sources: earlier.sources, suspects: [earlier] });
+    const { entity, sources, suspects } = match;
     let enclosing = parent;
     while (enclosing && enclosing.entity !== entity) enclosing = enclosing.parent;
-    const type =
-      enclosing?.type ??
-      core.typeOfEntity(entity) ??
-      (isMapOfRows ? undefined : rows?.type) ??
-      this.typeOfRow(entity) ??
-      (parent && this.targetType(parent, key, entity));
+    // An envelope such as `{ id, data }` was taken for the entity in it, which is no cycle.
+    if (enclosing?.isGuess && enclosing === parent && loadedValue(entity, name) === undefined) enclosing = undefined;
+    const given = enclosing?.type ?? match.type ?? named ?? this.options.typeOf?.(entity);
+    const type = given ?? (parent && this.typeInRelation(parent, name, entity));
+    if (!type) return this.refuseIfStated(json);
+    if (suspects) this.strays.warnOfDoubt(type, this.path);
 
-    const copy: Bag = {};
-    let node = parent;
-    const wrapped = !type && source === undefined ? parent : undefined;
-    if (type) {
-      const wasInCycle = parent !== undefined && inCycles.has(entity);
-      const isStub = enclosing !== undefined || (wasInCycle && parent.isRepeat);
-      if (isStub || wasInCycle) for (let outer = parent; outer; outer = outer.parent) inCycles.add(outer.entity);
-      node = {
-        json: copy,
-        entity,
-        type,
-        parent,
-        isStub,
-        isRepeat: wasInCycle,
-        wrappers: undefined,
-        targets: undefined,
-      };
-      this.nodes.push(node);
-    } else if (wrapped) {
-      wrapped.wrappers ??= [];
-      wrapped.wrappers.push(copy);
-    }
-
-    for (const name of type && node?.isStub ? type.identity.keys : Object.keys(json)) {
-      // An entity's hidden fields are not even read.
-      if (type?.definition.fields[fieldOf(name)]?.hidden) continue;
-      const member = json[name];
-      let value = scalar(member);
-      if (isObject(member)) {
-        let original: unknown = member;
-        if (wrapped) original = originalInWrapper(core, wrapped.entity, name, member);
-        else if (json !== source) original = originalMember(core, source, name, member);
-        value = this.copy(member, original, name, isMapOfRows ? rows : rows?.members.get(name), node);
-      }
-      if (value !== undefined) put<unknown>(copy, name, value);
-    }
-    return copy;
+    const wasInCycle = parent !== undefined && this.inCycles.has(entity);
+    const isStub = enclosing !== undefined || (wasInCycle && parent.isRepeat);
+    if (isStub || wasInCycle) for (let outer = parent; outer; outer = outer.parent) this.inCycles.add(outer.entity);
+    if (isStub && ++this.stubs > MAX_STUBS + 10 * (this.nodes.length - this.stubs)) throw this.tooManyStubs();
+    const node: EntityNode = {
+      json: copy,
+      name,
+      entity,
+      type,
+      parent,
+      sources,
+      suspects,
+      hasLinks: suspects === undefined && (given !== undefined || isRow(entity, type.definition)),
+      isGuess: match.isGuess === true,
+      isStub,
+      isRepeat: wasInCycle,
+      isLeftEmpty: false,
+      copied: [],
+    };
+    this.nodes.push(node);
+    return node;
   }
 
-  /** A Nest app has a registry for each version. They share their storage, so a row may be noted with another's type. */
-  private typeOfRow(row: object): RuntimeType | undefined {
-    const noted = typesOfRows.get(row);
-    return noted && (this.core.types.get(noted.id) ?? noted);
+  /** A row may lack its id, as after a partial select. It then gets no links, and still loses its secrets. */
+  private typeInRelation(parent: EntityNode, name: string, row: object): RuntimeType | undefined {
+    const type = relationType(this.core, parent.type, parent.entity, propertyOf(propertyBehind(parent, name)), row);
+    return type && (isPlainObject(row) || isRow(row, type.definition)) ? type : undefined;
   }
 
-  /** A row in a reference field, or one that a `@LinkTo` reads, is of the type that the declaration names. */
-  private targetType(parent: EntityNode, key: string, row: object): RuntimeType | undefined {
-    const { types } = this.core;
-    const { entity, type } = parent;
-    parent.targets ??= new Map(
-      type.links.references.flatMap((reference) =>
-        [reference.read(entity)].flat().map((it) => [it, types.get(reference.target) as RuntimeType] as const),
-      ),
-    );
-    const target = parent.targets.get(row) ?? types.get(own(type.definition.fields, key)?.target ?? '');
-    return target && isRow(row, target.definition) ? target : undefined;
+  private refuseIfStated(json: Bag): undefined {
+    if (origins.get(json)?.kind !== 'stated') return undefined;
+    const fix = `Name its type: represents(copy, row, 'post').`;
+    throw new RelwayError('UNKNOWN_ENTITY_TYPE', `represents was given a row whose type is not known. ${fix}`);
+  }
+
+  private tooManyStubs(): RelwayError {
+    const cycle = [...new Set(this.path)].filter(Boolean).join('.');
+    const cause = `each row repeats the others through the back reference "${cycle}", more than ${MAX_STUBS} times in all`;
+    return new RelwayError('INVALID_VALUE', `present: ${cause}. Leave that relation out of the query, or hide it.`);
   }
 }

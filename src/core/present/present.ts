@@ -18,11 +18,12 @@ import { type Core, coreOf } from '../runtime/core.js';
 import { scalarText } from '../template/expand.js';
 import { hasAccessRules } from './access-rules.js';
 import { embedEntities } from './embed.js';
-import { type EntityNode, JsonCopier } from './json-copy.js';
+import type { EntityNode } from './entity-node.js';
+import { type CopyOptions, JsonCopier } from './json-copy.js';
 import { loadTargets, primeTargets } from './prime-targets.js';
 import { relFilter } from './rel-filter.js';
-import { rowTypesOf } from './row-types.js';
-import { removeSecretFields } from './secret-fields.js';
+import { type RowTypes, rowTypesOf } from './row-types.js';
+import { SecretFields } from './secret-fields.js';
 
 /** Options of `present`. */
 export interface PresentOptions extends Omit<LinksOptions, 'entity'> {
@@ -68,15 +69,12 @@ function checkCall(value: unknown, options: PresentOptions): void {
 /** The links of each node. All are started in one tick, so that their targets load in one query for each type. */
 function linksOfNodes(core: Core, checker: AccessChecker, nodes: readonly EntityNode[], options: ResolvedLinkOptions) {
   // A type with no access handler denies everything, which an app that has none at all cannot mean.
-  const isChecked = hasAccessRules(core);
+  const hasNoRules = !hasAccessRules(core);
   const optionsFor = ({ parent }: EntityNode): ResolvedLinkOptions =>
     parent ? core.linker.optionsForTargets(parent.type.links, parent.entity, optionsFor(parent)) : options;
   const linksOf = (node: EntityNode) => {
-    const { type, entity } = node;
-    const linkOptions = optionsFor(node);
-    return isChecked
-      ? allowedLinks({ core, checker, linkOptions }, type, entity)
-      : core.linker.links(type.links, entity, linkOptions);
+    const context = { core, checker, linkOptions: optionsFor(node), hidesKeys: true, hasNoRules };
+    return node.hasLinks ? allowedLinks(context, node.type, node.entity) : [];
   };
   const ofStubs = new Map<object, Awaitable<WebLink[]>>();
   return allOf(nodes, (node) => {
@@ -91,10 +89,10 @@ function linksOfNodes(core: Core, checker: AccessChecker, nodes: readonly Entity
 function checkerFor(
   core: Core,
   account: unknown,
-  { params = {} }: ResolvedLinkOptions,
+  { params = {}, inherited = {} }: ResolvedLinkOptions,
   observer?: RequestObserver,
 ): AccessChecker {
-  const given = core.site.placeholders.map((name) => [name, scalarText(read(params, name))]);
+  const given = core.site.placeholders.map((name) => [name, scalarText(read(params, name) ?? read(inherited, name))]);
   return new AccessChecker(account, reachOf(core, Object.fromEntries(given)), observer);
 }
 
@@ -118,27 +116,45 @@ interface RequestParts {
   readonly observer?: RequestObserver;
   /** Finds the targets of links whose type has no storage. */
   readonly reader?: EntityReader;
+  /** The entity in an envelope that the response is about. Its links go in the header. */
+  readonly main?: EntityNode;
 }
 
-/**
- * `present` for a value that a framework has serialized already. The body is made from `serialized`, and the links and
- * the access decisions from the entities at the same places in `value`.
- */
-export async function presentSerialized(
-  core: Core,
-  value: unknown,
-  serialized: unknown,
-  options: PresentOptions,
-  { ofRequest, observer, reader }: RequestParts,
-): Promise<Presented> {
+/** A value as JSON, with the entities in it. */
+export interface Copy {
+  readonly json: unknown;
+  readonly nodes: readonly EntityNode[];
+  readonly rows: RowTypes;
+}
+
+/** The first half of `present`, which needs no account. */
+export function copyOf(core: Core, value: unknown, options: PresentOptions, copyOptions?: CopyOptions): Copy {
   checkCall(value, options);
+  const rows = rowTypesOf(core, value, options.type, options.nested);
+  const copier = new JsonCopier(core, copyOptions);
+  return { json: copier.copy(value, rows), nodes: copier.nodes, rows };
+}
+
+/** Removes the secrets from a copy, and adds no links. */
+export async function withoutSecrets(
+  core: Core,
+  { json, nodes }: Copy,
+  account: unknown,
+  options: ResolvedLinkOptions,
+) {
+  await new SecretFields(checkerFor(core, account, options)).removeAll(nodes);
+  return json;
+}
+
+/** The second half of `present`. It changes the copy. */
+export async function presentCopy(
+  core: Core,
+  { json: copy, nodes, rows }: Copy,
+  options: PresentOptions,
+  { ofRequest, observer, reader, main }: RequestParts,
+): Promise<Presented> {
   const { account, type, nested, links: given = [], rels, itemRels = rels, format, ...linkOptions } = options;
   const [ofRoot, ofItem] = [relFilter(core, 'rels', rels), relFilter(core, 'itemRels', itemRels)];
-  const rows = rowTypesOf(core, value, type, nested);
-  const copier = new JsonCopier(core);
-  const copy = copier.copy(serialized, value, '', rows);
-  const { nodes } = copier;
-
   const resolved = ofRequest ?? core.linkOptions(linkOptions);
   const checker = checkerFor(core, account, resolved, observer);
   if (hasAccessRules(core)) {
@@ -146,12 +162,12 @@ export async function presentSerialized(
     if (reader) await loadTargets(core, checker, nodes, reader);
   }
   const linksByNode = await linksOfNodes(core, checker, nodes, resolved);
-  await allOf(nodes, (node) => removeSecretFields(checker, node));
+  await new SecretFields(checker).removeAll(nodes);
 
   const isHal = format === 'hal';
   const body = isHal && Array.isArray(copy) ? { _links: {}, _embedded: { item: copy } } : copy;
   const root = isObject(body) && !Array.isArray(body) ? body : undefined;
-  const isEntity = root !== undefined && nodes[0]?.json === root;
+  const isEntity = root !== undefined && nodes[0]?.json === root && nodes[0].hasLinks;
   const own = isEntity ? ofRoot(linksByNode[0] as WebLink[]) : [];
   const rootLinks = [...own.filter(({ rel }) => rel !== 'self' || !given.some((it) => it.rel === rel)), ...given];
   const curies = new Set<Curie>();
@@ -160,13 +176,19 @@ export async function presentSerialized(
     for (const { curie } of links) if (curie) curies.add(curie);
   };
   if (root && (isEntity || given.length > 0)) write(root, rootLinks);
-  for (const [at, { json }] of nodes.entries()) if (json !== root) write(json, ofItem(linksByNode[at] as WebLink[]));
+  let [inHeader, set] = [rootLinks, isEntity ? nodes[0]?.type.links : undefined];
+  for (const [at, node] of nodes.entries()) {
+    if (node.json === root || !node.hasLinks) continue;
+    const links = (node === main ? ofRoot : ofItem)(linksByNode[at] as WebLink[]);
+    write(node.json, links);
+    if (node === main) [inHeader, set] = [[...links, ...given], node.type.links];
+  }
   if (isHal) for (const curie of embedEntities(copy, nodes, rows)) curies.add(curie);
   // A bare list has no outer object, so its first entity declares them for all.
   const outermost = root ?? nodes[0]?.json;
   if (outermost) declareCuries(outermost, curies);
 
-  const link = headerLinks(rootLinks, isEntity ? nodes[0]?.type.links : undefined);
+  const link = headerLinks(inHeader, set);
   return { body, headers: { ...(link !== '' && { link }), ...(isHal && { 'content-type': 'application/hal+json' }) } };
 }
 
@@ -180,5 +202,5 @@ export async function present<Body = unknown>(
   options: PresentOptions = {},
 ): Promise<Presented<Body>> {
   const [core, observer] = [coreOf(registry, 'present'), observersOfRegistries.get(registry)];
-  return (await presentSerialized(core, value, value, options, { observer })) as Presented<Body>;
+  return (await presentCopy(core, copyOf(core, value, options), options, { observer })) as Presented<Body>;
 }

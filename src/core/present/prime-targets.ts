@@ -4,7 +4,7 @@ import type { EntityReader } from '../access/loader.js';
 import { isLoadedRow } from '../access/targets.js';
 import { idOf, isRow } from '../link/id-of.js';
 import type { Core } from '../runtime/core.js';
-import type { EntityNode } from './json-copy.js';
+import type { EntityNode } from './entity-node.js';
 
 /** The response may hold it, as it does an order's lines. */
 export function primeTargets(checker: AccessChecker, nodes: readonly EntityNode[]): void {

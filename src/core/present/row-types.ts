@@ -5,6 +5,7 @@ import { isRow } from '../link/id-of.js';
 import type { Subject } from '../registry/typed-url.js';
 import type { Core } from '../runtime/core.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
+import { trace } from '../runtime/trace.js';
 
 /** The type of the rows at one place in a value, and the places below it. A list adds no level. */
 export interface RowTypes {
@@ -41,7 +42,7 @@ export function rowTypesOf(core: Core, value: unknown, subject: Subject | undefi
     type &&
     isObject(value) &&
     !(Symbol.iterator in value) &&
-    !core.typeOfEntity(value) &&
+    !trace(core, value).type &&
     !isRow(value, type.definition);
   if (!isObjectWithoutId) return { type, members };
 

@@ -12,6 +12,7 @@ import type { CompiledLink } from '../link/compiled-link.js';
 import type { LinksOptions } from '../link/options.js';
 import { splitUrl } from '../routing/base-url.js';
 import type { Core } from '../runtime/core.js';
+import { entityOf } from '../runtime/trace.js';
 import { readLinksCall } from './link-methods.js';
 import type { Resolution } from './registry.js';
 import type { Subject } from './typed-url.js';
@@ -54,8 +55,9 @@ export function handlerMethods(core: Core, observer?: RequestObserver) {
         );
       if (ignoreIfPending(options.entity))
         throw new RelwayError('INVALID_OPTION', 'can: "entity" cannot be a promise. Await it.');
-      const entity = options.entity ?? (core.typeOfEntity(subject) && (subject as object));
-      return checkerFor(account).may(core.type(subject), operation, entity, options.bundle);
+      const own = entityOf(core, subject);
+      const entity = options.entity ?? own?.entity;
+      return checkerFor(account).may(own?.type ?? core.type(subject), operation, entity, options.bundle);
     },
     resolve: (url: string | URL) => resolve(core, url, observer),
     async validate(subject: Subject, entity = core.typeOfEntity(subject) && (subject as object)) {

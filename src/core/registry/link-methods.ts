@@ -5,6 +5,7 @@ import { warnOfMisspeltParamsIn } from '../link/unused-params.js';
 import { urlOf } from '../link/url.js';
 import type { Core } from '../runtime/core.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
+import { entityOf } from '../runtime/trace.js';
 import type { Subject, UrlOptions } from './typed-url.js';
 
 /** The type, the entity and the checked options of a call that gives a list of links. */
@@ -13,8 +14,8 @@ export function readLinksCall(
   subject: Subject,
   options: UrlOptions | undefined,
 ): [type: RuntimeType, entity: object | undefined, options: ResolvedLinkOptions] {
-  const own = core.typeOfEntity(subject);
-  const type = own ?? core.type(subject);
+  const own = entityOf(core, subject);
+  const type = own?.type ?? core.type(subject);
   const resolved = core.linkOptions(options);
   if (resolved.params) warnOfMisspeltParamsIn(type.links, resolved.params);
   if (
@@ -24,7 +25,7 @@ export function readLinksCall(
     const message = 'A list of links takes no query, fragment, name, hreflang or type. Pass those to url().';
     warnOnce(core, 'RELWAY_UNUSED_OPTION', message);
   }
-  return [type, options?.entity ?? (own && (subject as object)), resolved];
+  return [type, options?.entity ?? own?.entity, resolved];
 }
 
 export function linkMethods(core: Core) {
@@ -34,9 +35,9 @@ export function linkMethods(core: Core) {
     definition: (subject: Subject) => core.type(subject).definition,
     definitions: () => definitions,
     url(subject: Subject, rel = 'canonical', extras?: UrlOptions) {
-      const own = core.typeOfEntity(subject);
-      const set = (own ?? core.type(subject)).links;
-      const entity = extras?.entity ?? (own && (subject as object));
+      const own = entityOf(core, subject);
+      const set = (own?.type ?? core.type(subject)).links;
+      const entity = extras?.entity ?? own?.entity;
       return urlOf(linker, set, rel, entity, core.linkOptions(extras), extras ?? undefined);
     },
     links(subject: Subject, options?: LinksOptions) {

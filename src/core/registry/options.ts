@@ -28,6 +28,7 @@ export const REGISTRY_OPTIONS: readonly (keyof RegistryOptions)[] = [
   'instantiate',
   'typeOf',
   'onDroppedLink',
+  'strict',
 ];
 
 export function checkRegistryOptions(options: RegistryOptions): void {
@@ -40,5 +41,6 @@ export function checkRegistryOptions(options: RegistryOptions): void {
   };
   for (const name of ['instantiate', 'typeOf', 'onDroppedLink'] as const)
     expect(name, 'a function', (value) => typeof value === 'function');
+  expect('strict', 'true or false', (value) => typeof value === 'boolean');
   expect('defaultHandlers', 'an object of handlers by name', (value) => isObject(value) && !Array.isArray(value));
 }

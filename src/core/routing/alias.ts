@@ -31,10 +31,10 @@ export function checkProcessors(processors: readonly PathProcessor[]): void {
   throw new RelwayError('INVALID_OPTION', 'pathProcessors must be a list of { outbound(path), inbound(path) }.');
 }
 
-function warnIfAsync(processor: PathProcessor, result: unknown): void {
+function warnIfAsync(processors: readonly PathProcessor[], result: unknown): void {
   if (ignoreIfPending(result))
     warnOnce(
-      processor,
+      processors,
       'RELWAY_ASYNC_PROCESSOR',
       'A path processor returned a promise, which counts as no alias. Make it synchronous.',
     );
@@ -46,7 +46,7 @@ export function outbound(processors: readonly PathProcessor[], plain: string, co
   for (const processor of processors) {
     const result = processor.outbound(alias, context);
     if (typeof result === 'string') alias = result;
-    else warnIfAsync(processor, result);
+    else warnIfAsync(processors, result);
   }
   if (alias === plain || /^(?:\/[\w~-][\w.~-]*)+$/.test(alias)) return alias;
   const isPath = /^\/(?!\/)[^?#]*$/.test(alias) && isWellFormed(alias) && !hasDotSegment(alias);
@@ -61,26 +61,30 @@ function readable(path: string): string {
   }
 }
 
-function ask(processor: PathProcessor, spelling: string): string | undefined {
-  const result = processor.inbound(spelling);
+function ask(processors: readonly PathProcessor[], at: number, spelling: string): string | undefined {
+  const result = (processors[at] as PathProcessor).inbound(spelling);
   if (typeof result === 'string') return result === spelling ? undefined : result;
-  warnIfAsync(processor, result);
+  warnIfAsync(processors, result);
   return undefined;
 }
 
 /** Asks with the path as it was received, then decoded, since an alias table may hold `/%C3%BCber` or `/über`. */
-const askEitherWay = (processor: PathProcessor, path: string) =>
-  ask(processor, path) ?? (path.includes('%') ? ask(processor, readable(path)) : undefined);
+const askEitherWay = (processors: readonly PathProcessor[], at: number, path: string) =>
+  ask(processors, at, path) ?? (path.includes('%') ? ask(processors, at, readable(path)) : undefined);
 
 /** The path behind an alias. A path with a trailing slash is tried without it first, since a table may hold either. */
-function resolveAlias(processor: PathProcessor, path: string): string {
+function resolveAlias(processors: readonly PathProcessor[], at: number, path: string): string {
   const hasSlash = path.length > 1 && path.charCodeAt(path.length - 1) === 47;
-  return (hasSlash ? askEitherWay(processor, path.slice(0, -1)) : undefined) ?? askEitherWay(processor, path) ?? path;
+  return (
+    (hasSlash ? askEitherWay(processors, at, path.slice(0, -1)) : undefined) ??
+    askEitherWay(processors, at, path) ??
+    path
+  );
 }
 
 /** Undoes `outbound`. */
 export function inbound(processors: readonly PathProcessor[], received: string): string {
   let path = received;
-  for (let at = processors.length - 1; at >= 0; at--) path = resolveAlias(processors[at] as PathProcessor, path);
+  for (let at = processors.length - 1; at >= 0; at--) path = resolveAlias(processors, at, path);
   return path;
 }

@@ -1,6 +1,7 @@
 import { type DefinitionProblem, RelwayError, show, throwIfAny } from '../base/error.js';
 import { isObject, read } from '../base/record.js';
 import { suggest } from '../base/suggest.js';
+import { makeStrict } from '../base/warning.js';
 import type { Voter } from '../entity/access-handler.js';
 import { bundleOfClass, foreignFieldFault, isFilled, isInBundle } from '../entity/bundle.js';
 import { type Declarations, declaredTypeId } from '../entity/declarations.js';
@@ -22,8 +23,8 @@ import type { Route } from '../routing/route.js';
 import { Router } from '../routing/router.js';
 import { Site } from '../routing/site.js';
 import { RouteTable } from '../routing/table.js';
-import { typesOfRows } from './instance.js';
 import { listedMethods } from './methods.js';
+import { representedTypes, typeIdsOfRows } from './origins.js';
 import { RuntimeType, type TypeEnvironment } from './runtime-type.js';
 import type { RegistrySettings } from './settings.js';
 
@@ -73,6 +74,8 @@ export class Core implements Catalog {
     const linkSets = new Map([...this.types].map(([id, { links }]) => [id, links]));
     this.linker = new Linker(linkSets, this, this.router, options.onDroppedLink);
     this.defaultLinkOptions = this.linkOptions({});
+    if (options.strict) makeStrict(this, this.linker, this.router.processors);
+    for (const set of options.strict ? linkSets.values() : []) makeStrict(set, ...set.plans());
   }
 
   definition(id: string): EntityTypeDefinition | undefined {
@@ -90,7 +93,7 @@ export class Core implements Catalog {
   /** The type of an entity, or `undefined` for any other subject. */
   typeOfEntity(subject: unknown): RuntimeType | undefined {
     if (!isObject(subject)) return undefined;
-    const derived = this.hasDerivedTypes ? this.types.get(typesOfRows.get(subject)?.id as string) : undefined;
+    const derived = this.hasDerivedTypes ? this.types.get(typeIdsOfRows.get(subject) as string) : undefined;
     return derived ?? this.typeOfClass(subject.constructor) ?? (this.options.typeOf && this.askTypeOf(subject));
   }
 
@@ -140,6 +143,7 @@ export class Core implements Catalog {
       accessHooks: declarations.modules.flatMap(({ access }): Voter | [] =>
         typeof access === 'function' ? { access } : (access ?? []),
       ),
+      isStrict: options.strict === true,
       types: this.types,
       fieldsOf: declarations.fieldsOf,
     };
@@ -181,7 +185,8 @@ export class Core implements Catalog {
     if (typeof Class !== 'function') return undefined;
     let type = this.byClass.get(Class);
     if (type === undefined) {
-      type = this.types.get(declaredTypeId(Class) as string) ?? null;
+      const represented = representedTypes.get(Class);
+      type = represented ? this.type(represented) : (this.types.get(declaredTypeId(Class) as string) ?? null);
       this.byClass.set(Class, type);
     }
     return type ?? undefined;

@@ -1,12 +1,8 @@
 import { type Bag, isPlainObject, own, read } from '../base/record.js';
 import { isInBundle } from '../entity/bundle.js';
 import type { PluginClass } from '../plugin/metadata.js';
+import { typeIdsOfRows } from './origins.js';
 import type { RuntimeType } from './runtime-type.js';
-
-/**
- * The types of the entities that relway made and whose class cannot tell: plain rows, and instances of derived types.
- */
-export const typesOfRows = new WeakMap<object, RuntimeType>();
 
 function newOrBare(Class: PluginClass): Bag {
   try {
@@ -24,7 +20,7 @@ export function blankEntity(type: RuntimeType, bundle?: string): Bag {
   const { definition, plugin } = type;
   const Class = own(definition.bundleClasses, bundle ?? '') ?? plugin.class;
   const entity = Class ? newOrBare(Class) : {};
-  if (!Class || plugin.provenance.derivedFrom !== undefined) typesOfRows.set(entity, type);
+  if (!Class || plugin.provenance.derivedFrom !== undefined) typeIdsOfRows.set(entity, type.id);
   if (bundle === undefined || !type.hasBundleFields) return entity;
   for (const [name, field] of Object.entries(definition.fields))
     if (!isInBundle(field, bundle)) Reflect.deleteProperty(entity, name);

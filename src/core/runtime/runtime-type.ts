@@ -1,3 +1,4 @@
+import { makeStrict } from '../base/warning.js';
 import { type AccessHandler, AccessPolicy, type Voter } from '../entity/access-handler.js';
 import { isInBundle } from '../entity/bundle.js';
 import type { EntityTypeDefinition } from '../entity/definition.js';
@@ -10,6 +11,7 @@ import type { BuiltPlugin } from '../plugin/draft.js';
 
 export interface TypeEnvironment {
   readonly accessHooks: readonly Voter[];
+  readonly isStrict: boolean;
   readonly types: ReadonlyMap<string, RuntimeType>;
   fieldsOf(definition: EntityTypeDefinition): Map<string, StoredField>;
 }
@@ -20,6 +22,7 @@ export class RuntimeType {
   readonly definition: EntityTypeDefinition;
   readonly identity: Identity;
   readonly hasBundleFields: boolean;
+  readonly hasHiddenFields: boolean;
   private knownFields: Map<string, StoredField> | undefined;
   private knownExposed: StoredField[] | undefined;
   private knownStorage: EntityStorage<object> | undefined;
@@ -34,6 +37,7 @@ export class RuntimeType {
     this.definition = plugin.definition;
     this.identity = identityOf(plugin.definition);
     this.hasBundleFields = Object.values(plugin.definition.fields).some((field) => field?.bundles);
+    this.hasHiddenFields = Object.values(plugin.definition.fields).some((field) => field?.hidden);
     this.id = plugin.definition.id;
   }
 
@@ -79,6 +83,7 @@ export class RuntimeType {
     const handler = this.handlers.find<AccessHandler | AccessHandler['access']>('access');
     const own = typeof handler === 'function' ? { access: handler } : handler;
     this.knownPolicy = new AccessPolicy(this.id, own, this.environment.accessHooks);
+    if (this.environment.isStrict) makeStrict(this.knownPolicy);
     return this.knownPolicy;
   }
 }

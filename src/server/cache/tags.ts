@@ -4,8 +4,8 @@ import { RelwayError, show } from '../../core/base/error.js';
 import { refuseUnknownOptions } from '../../core/base/options.js';
 import { isObject } from '../../core/base/record.js';
 import type { Core } from '../../core/runtime/core.js';
-import { typesOfRows } from '../../core/runtime/instance.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
+import { ownType } from '../../core/runtime/trace.js';
 import { checksum } from '../http/checksum.js';
 
 /** Every shared response has this tag. */
@@ -45,8 +45,8 @@ export function readSubject(
   }
   const { entity } = options;
   if (typeof subject === 'string' && !entity && !core.types.has(subject)) return toTag(subject);
-  const ownType = isObject(subject) && (core.typeOfEntity(subject) ?? typesOfRows.get(subject));
-  return ownType ? { type: ownType, entity: entity ?? subject } : { type: core.type(subject), entity };
+  const typeOfRow = isObject(subject) && ownType(core, subject);
+  return typeOfRow ? { type: typeOfRow, entity: entity ?? subject } : { type: core.type(subject), entity };
 }
 
 /** What a write to this entity purges. With no id, it is not known which one was written. */

@@ -2,7 +2,8 @@
 import type { EntityManager, EntityMetadata, SelectQueryBuilder } from 'typeorm';
 import { type Bag, own, read } from '../../core/base/record.js';
 import type { ValueKind } from '../../core/field/kind.js';
-import { assign, blankEntity, copyValue, typesOfRows } from '../../core/runtime/instance.js';
+import { assign, blankEntity, copyValue } from '../../core/runtime/instance.js';
+import { typeIdsOfRows } from '../../core/runtime/origins.js';
 import type { Key, Row } from '../layout.js';
 import type { Selection } from '../query.js';
 import { Clauses } from './clauses.js';
@@ -166,7 +167,7 @@ export function toEntity(mapping: Mapping, { entity: loaded, metadata, row }: Lo
   // TypeORM knows the class of a bundle only if it is a child entity.
   const Class = own(type.definition.bundleClasses, bundle ?? '');
   const entity = !Class || loaded instanceof Class ? loaded : Object.assign(blankEntity(type, bundle), loaded);
-  if (!type.plugin.class || type.plugin.provenance.derivedFrom !== undefined) typesOfRows.set(entity, type);
+  if (!type.plugin.class || type.plugin.provenance.derivedFrom !== undefined) typeIdsOfRows.set(entity, type.id);
   forgetUnloaded(entity, metadata);
   const properties = { ...entity };
   const ofBundle = layout.fieldsIn(row);

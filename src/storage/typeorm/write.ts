@@ -1,7 +1,7 @@
 // Saves and deletes inside a transaction, through the entity manager so that listeners and subscribers run.
 import type { EntityManager } from 'typeorm';
 import { type Bag, isObject } from '../../core/base/record.js';
-import { loadedRelation } from '../../core/link/foreign-key.js';
+import { loadedValue } from '../../core/link/loaded.js';
 import type { Key, Row } from '../layout.js';
 import { checkExpected, firstRow } from '../write.js';
 import { classToInsert, RowChanges } from './apply-row.js';
@@ -31,7 +31,7 @@ function copyTenant({ layout, metadata }: Mapping, given: object, entity: Bag): 
     placeholder: { key = '' },
   } of layout.tenancies()) {
     const { column, relation } = memberOf(metadata, key) ?? {};
-    const value = column && !layout.fields.some(({ name }) => name === key) ? loadedRelation(given, key) : undefined;
+    const value = column && !layout.fields.some(({ name }) => name === key) ? loadedValue(given, key) : undefined;
     if (value == null) continue;
     const isId = relation?.propertyPath === key && !isObject(value);
     entity[key] = isId ? column?.referencedColumn?.createValueMap(value) : value;

@@ -1,9 +1,7 @@
 import { instanceToPlain } from 'class-transformer';
 import mongoose from 'mongoose';
-import { createRegistry, defineEntityType, EntityType, MemoryStorage, pageLinks, present } from 'relway';
+import { createRegistry, defineEntityType, EntityType, MemoryStorage, pageLinks, present, represents } from 'relway';
 import { expect, test, vi } from 'vitest';
-import { presentSerialized } from '../../../dist/core/present/present.js';
-import { coreOf } from '../../../dist/core/runtime/core.js';
 
 function blog({ access, ...options } = {}) {
   class User {}
@@ -87,10 +85,10 @@ test('toJSON decides the shape, and hides no entity from its links or its rules'
 });
 
 test("a serializer's output gets the links of the entities that it was made from", async () => {
-  const { registry, user, post } = blog();
+  const { body, user, post } = blog();
   const value = { items: [post({ id: 1, author: user({ id: 'a' }) })] };
   const plain = instanceToPlain(value, { excludePrefixes: ['id'] });
-  expect((await presentSerialized(coreOf(registry, 'present'), value, plain, { rels: ['self'] }, {})).body).toEqual({
+  expect(await body({ items: [represents(plain.items[0], value.items[0])] })).toEqual({
     items: [{ author: self('/users/a'), ...self('/posts/1') }],
   });
 });
