@@ -82,7 +82,7 @@ async function movedTo(
   { plan }: Served,
   linkOptions: ResolvedLinkOptions,
 ): Promise<Moved | undefined> {
-  if (!plan.link.decorative || !entity || !(await mayLearnUrl(checker, type, plan, entity))) return undefined;
+  if (!plan.declaration.decorative || !entity || !(await mayLearnUrl(checker, type, plan, entity))) return undefined;
   const { prefix, path, search } = requestUrl;
   const from = rules.namesHostInRedirects ? { ...linkOptions, origin: core.defaultLinkOptions.origin } : linkOptions;
   const location = redirectFor(core, plan, { params, search }, entity, from);

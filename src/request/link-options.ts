@@ -29,7 +29,7 @@ export function withPathParams(
     kept ??= {};
     put<unknown>(kept, name, value);
   }
-  const { variant } = plan.link;
+  const { variant } = plan.declaration;
   return kept || variant ? { ...base, params: kept, variant } : base;
 }
 

@@ -53,7 +53,7 @@ export function locate<Target extends Served>(
   if (served.length === 0) return undefined;
 
   const method = routedMethod(given);
-  const links = match.routes.map((route) => core.plans.get(route) as CompiledLink);
+  const links = match.routes.map((route) => core.linksByRoute.get(route) as CompiledLink);
   const takers = served.filter(({ methods }) => methods.includes(method));
   const section = sectionOfMatch(core.site, host, match);
   return {

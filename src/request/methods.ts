@@ -27,7 +27,7 @@ export const operationFor = ({ plan }: Pick<Served, 'plan'>, method: string): Op
   own(plan.meaning.operationByMethod, method) ?? plan.operation;
 
 /** A write belongs to the links that name its method, or exist for it alone as `create` does. Any link may be read. */
-export const ownsMethod = ({ link, methods }: CompiledLink, method: string): boolean =>
+export const ownsMethod = ({ declaration: link, methods }: CompiledLink, method: string): boolean =>
   method !== 'GET' && methods.includes(method as Method) && (link.methods !== undefined || !methods.includes('GET'));
 
 /** In the order to try them. `links` are all those at the URL, and `takers` what the host has there for the method. */

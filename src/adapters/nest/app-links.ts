@@ -67,7 +67,9 @@ export class AppLinks {
 
   /** Puts each link where the app serves it. Gives a line for each that it does not. */
   mount(routes: readonly AppRoute[], fallback: Mount, builtIn?: BuiltInLinks): string[] {
-    const links = [...this.declared.types.values()].flatMap((type) => type.links.plans()).filter((it) => !it.external);
+    const links = [...this.declared.types.values()]
+      .flatMap((type) => type.links.compiled())
+      .filter((it) => !it.external);
     const serving = [...servingRoutes(links, routes)];
     const declared = this.current;
     for (const version of new Set([fallback.version, ...routes.map(({ mount }) => mount.version)])) {

@@ -45,7 +45,7 @@ export async function guardLinkRoute(
   // Nest has chosen the handler by the method already.
   const methods = [routedMethod(request.method)];
   const located = locate(core, NEST, place, (route) =>
-    isRouteOf(core, declaration, route) ? { plan: core.plans.get(route) as CompiledLink, methods } : undefined,
+    isRouteOf(core, declaration, route) ? { plan: core.linksByRoute.get(route) as CompiledLink, methods } : undefined,
   );
   if (!located) throw new NotFoundException();
   const forgery = builtIn?.forgeryRefusal(request, place.linkOptions.origin);

@@ -80,6 +80,6 @@ export function servingRoutes(
 
 /** The methods that a link promises and no route takes. A link that names none is served by any of its rel's. */
 export function unservedMethods(link: CompiledLink, serving: readonly ServingRoute[]): readonly string[] {
-  if (serving.length === 0) return link.link.methods ?? link.methods.slice(0, 1);
-  return link.link.methods?.filter((method) => !serving.some(({ route }) => takes(route, method))) ?? [];
+  if (serving.length === 0) return link.declaration.methods ?? link.methods.slice(0, 1);
+  return link.declaration.methods?.filter((method) => !serving.some(({ route }) => takes(route, method))) ?? [];
 }

@@ -26,7 +26,7 @@ export const controllerFault = (name: string, cause: string): RelwayError =>
 
 function handlersByMethod<Handler>(name: string, controller: unknown, plan: CompiledLink): Map<string, Handler> {
   if (typeof controller === 'function') {
-    const methods = plan.link.methods ?? (plan.methods.includes('GET') ? ['GET'] : plan.methods);
+    const methods = plan.declaration.methods ?? (plan.methods.includes('GET') ? ['GET'] : plan.methods);
     return new Map(methods.map((method) => [method, controller as Handler]));
   }
   const entries = isPlainObject(controller) ? Object.entries(controller) : [];
@@ -67,7 +67,7 @@ export function controlledRoutes<Handler>(
 
   const controlled = new Map<Route, ControlledRoute<Handler>>();
   for (const route of routes.filter(({ name }) => given.has(name))) {
-    const plan = core.plans.get(route) as CompiledLink;
+    const plan = core.linksByRoute.get(route) as CompiledLink;
     const handlers = handlersByMethod<Handler>(route.name, given.get(route.name), plan);
     controlled.set(route, { route, plan, handlers, methods: [...handlers.keys()] });
   }

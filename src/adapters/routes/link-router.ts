@@ -149,7 +149,7 @@ export class LinkRouter<Handler, Request extends object> {
         throw refuse(`"${route.name}" cannot load its entity. Give "${id}" storage, or pass load: { ${id}: … }.`);
       for (const method of handlers.keys()) {
         const operation = operationFor({ plan }, method);
-        const isDeclared = method === 'GET' || plan.methods.includes(method as Method) || plan.link.operation;
+        const isDeclared = method === 'GET' || plan.methods.includes(method as Method) || plan.declaration.operation;
         if (isDeclared || !READING_OPERATIONS.includes(operation)) continue;
         const fix = `Give the link methods: ['${method}'], or an operation.`;
         throw controllerFault(route.name, `takes ${method}, which all who may "${operation}" could send. ${fix}`);

@@ -26,7 +26,8 @@ function relsOf({ links }: RuntimeType): Map<string, string> {
     const folded = foldRel(slot.rel);
     const aliases = { canonical: ['self', 'shortlink'], 'create-form': ['add-form'] }[folded as 'canonical'];
     for (const name of [slot.rel, folded, ...(Array.isArray(aliases) ? aliases : [])]) {
-      if (name === slot.rel || !rels.has(name)) rels.set(name, requiredParamsOf(links.plans(links.slotsOf(slot.rel))));
+      if (name === slot.rel || !rels.has(name))
+        rels.set(name, requiredParamsOf(links.compiled(links.slotsOf(slot.rel))));
     }
   }
   if (links.translationsOf && !rels.has('alternate')) rels.set('alternate', '[never, never]');
@@ -45,7 +46,7 @@ function entityTypeOf({ id, plugin }: RuntimeType, folder: string, sources: Clas
 function factsOf({ router }: Core, type: RuntimeType, folder: string, sources: ClassSources): string {
   const facts = Object.entries({
     entity: entityTypeOf(type, folder, sources),
-    operations: literals(type.links.plans().map(({ operation }) => operation)),
+    operations: literals(type.links.compiled().map(({ operation }) => operation)),
     routes: literals(router.routes.filter(({ entityType }) => entityType === type.id).map(({ name }) => name)),
   });
   return `    ${JSON.stringify(type.id)}: {\n${facts.flatMap(([name, value]) => (value ? `      ${name}: ${value};\n` : [])).join('')}    };\n`;

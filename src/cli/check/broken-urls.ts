@@ -36,7 +36,7 @@ function stillLeadsThere(
   if (typeof href !== 'string') return true;
   const match = now.router.match(href);
   if (match?.route.entityType !== plan.definition.id) return false;
-  const reached = now.plans.get(match.route) as CompiledLink;
+  const reached = now.linksByRoute.get(match.route) as CompiledLink;
   if (successor && reached.template.split(/\{?\?/)[0] !== successor.template.split(/\{?\?/)[0]) return false;
   if (
     !successor &&
@@ -70,8 +70,8 @@ function lostBundles(before: Core, route: string, plan: CompiledLink, now: Core)
 export function brokenUrls(before: Core, now: Core): BrokenUrl[] {
   const [oldOrigin, newOrigin] = [originOf(before.site), originOf(now.site)];
   const hasNewOrigin = oldOrigin !== '' && newOrigin !== '' && oldOrigin !== newOrigin;
-  const byName = new Map([...now.plans].map(([route, plan]) => [nameOf(route, now), plan]));
-  return [...before.plans].flatMap(([route, plan]): BrokenUrl | BrokenUrl[] => {
+  const byName = new Map([...now.linksByRoute].map(([route, plan]) => [nameOf(route, now), plan]));
+  return [...before.linksByRoute].flatMap(([route, plan]): BrokenUrl | BrokenUrl[] => {
     const name = nameOf(route, before);
     const successor = byName.get(name);
     const full = sampleParams(plan.placeholders);

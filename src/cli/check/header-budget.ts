@@ -9,7 +9,7 @@ import { sampleParams } from './samples.js';
 
 /** The rels that would not fit in the `Link` header of an entity with values of a usual length. */
 export function relsOverBudget(core: Core, { links }: RuntimeType): string[] {
-  const sourced = links.plans().flatMap(({ placeholders }) => placeholders.filter(({ role }) => role !== 'caller'));
+  const sourced = links.compiled().flatMap(({ placeholders }) => placeholders.filter(({ role }) => role !== 'caller'));
   const options = { ...core.defaultLinkOptions, alias: false, params: sampleParams(sourced) };
   // Built without the entity, so that none of the app's functions runs on a made-up one.
   const sample = (link: CompiledLink | undefined, shown: CompiledLink | ReferenceLink, params: Bag) => {

@@ -8,7 +8,9 @@ import { endpointOf, methodsAt } from '../../server/api/endpoint.js';
 
 /** A type with storage is served, so each of its canonical URLs must find an entity there. */
 function lookUpFaults({ handlers, links, fields }: RuntimeType): BuildWarning[] {
-  const routed = handlers.source('storage') ? links.plans(links.slotsOf('canonical')).filter(({ entry }) => entry) : [];
+  const routed = handlers.source('storage')
+    ? links.compiled(links.slotsOf('canonical')).filter(({ entry }) => entry)
+    : [];
   return routed.flatMap(({ key, placeholders, entityParams }): BuildWarning[] => {
     const add = (cause: string): BuildWarning[] => [
       ['NO_LOOKUP', ['links', key], `link "${key}" ${cause} Put the id in its path.`],
@@ -29,7 +31,7 @@ export function setupFaults({ declarations }: Core, type: RuntimeType): BuildWar
   if (handlers.source('storage') && !handlers.source('access') && !declarations.modules.some(({ access }) => access)) {
     faults.push(['NO_ACCESS', [], 'it has storage but no access handler, so every request for it gets 403. Add one.']);
   }
-  for (const plan of links.plans()) {
+  for (const plan of links.compiled()) {
     const endpoint = endpointOf(type, plan);
     const name = endpoint?.controller;
     if (!endpoint || !name) continue;
@@ -37,7 +39,7 @@ export function setupFaults({ declarations }: Core, type: RuntimeType): BuildWar
     if (plan.entityParams.length > 0 && !handlers.source('storage'))
       add('NO_STORAGE', 'cannot run, as its access check needs the entity. Add a storage handler.');
     const open = methodsAt(endpoint).filter((it) => it !== 'GET' && operationFor(endpoint, it) === 'view');
-    if (open.length > 0 && plan.link.operation === undefined) {
+    if (open.length > 0 && plan.declaration.operation === undefined) {
       const fix = `Give the link an operation, such as 'update', or 'view' if you mean it.`;
       add('OPEN_WRITE', `takes ${open.join(' and ')} from anyone who may view. ${fix}`);
     }

@@ -32,7 +32,7 @@ function typeWarnings(core: Core, type: RuntimeType, sources: ClassSources): Fin
   };
   const reported = new Set<string>();
 
-  for (const plan of type.links.plans()) {
+  for (const plan of type.links.compiled()) {
     const { key } = plan;
     checkRel(plan.rel, ['links', key]);
     for (const [id, cause] of capturedIds(core, plan)) {
@@ -41,13 +41,13 @@ function typeWarnings(core: Core, type: RuntimeType, sources: ClassSources): Fin
       reported.add(id);
     }
     // A variant's own placeholders come with each call.
-    for (const { name, role, optional, constant, inBase } of plan.link.variant ? [] : plan.placeholders) {
+    for (const { name, role, optional, constant, inBase } of plan.declaration.variant ? [] : plan.placeholders) {
       const cause =
         role === 'property' &&
         !inBase &&
         !optional &&
         constant === undefined &&
-        sourceFault(type, blankEntity(type, plan.link.bundle), name, sources);
+        sourceFault(type, blankEntity(type, plan.declaration.bundle), name, sources);
       if (cause) add('NO_SOURCE', ['links', key], `link "${key}": ${cause}`);
     }
   }

@@ -61,7 +61,7 @@ class AccessPlan {
     private readonly core: Core,
     private readonly type: RuntimeType,
   ) {
-    this.rules = new Map(type.links.plans().map((link) => [link, ruleFor(core, type, link)]));
+    this.rules = new Map(type.links.compiled().map((link) => [link, ruleFor(core, type, link)]));
   }
 
   /** Whether the account may follow a link. It is the decision that the link's route would make. */
@@ -105,7 +105,7 @@ class AccessPlan {
     rule: LinkRule,
   ): string | undefined {
     if (rule.bundle) return (params && scalarText(read(params, rule.bundle.name))) ?? this.type.links.bundleOf(entity);
-    return rule.isOfType || link.operation === 'create' ? link.link.bundle : undefined;
+    return rule.isOfType || link.operation === 'create' ? link.declaration.bundle : undefined;
   }
 
   /** The call's `params` may name another entity than the one at hand, and then the decision is about that one. */

@@ -14,7 +14,7 @@ export function allowedHref(
   rel: string,
 ): Awaitable<string | undefined> {
   const { core, linkOptions } = context;
-  const link = type.links.planFor(rel, entity, linkOptions);
+  const link = type.links.linkFor(rel, entity, linkOptions);
   const href = link && core.linker.href(link, entity, linkOptions);
   if (!link || typeof href !== 'string' || (entity && link.isInState?.(entity) === false)) return undefined;
   return after(accessPlanOf(core, type).mayFollow(context, entity, link, href), (yes) => (yes ? href : undefined));

@@ -68,7 +68,7 @@ export function belongs(
     const { name, role, inPath, decorative } = placeholder;
     const given = own(params, name);
     if (given === undefined || !inPath || decorative || role === 'id' || role === 'revision') return true;
-    const isTenant = entity !== undefined && placeholder.inBase && own(link.link.params, name) === undefined;
+    const isTenant = entity !== undefined && placeholder.inBase && own(link.declaration.params, name) === undefined;
     return (
       (isTenant || entityHolds(core, placeholder, entity, given)) &&
       placeholders.slice(index + 1).every((inner) => parentHolds(core, placeholder, inner, given, entities))

@@ -34,7 +34,7 @@ export function redirectFor(
   entity: object | undefined,
   options: ResolvedLinkOptions,
 ): string | undefined {
-  if (!entity || !link.link.decorative) return undefined;
+  if (!entity || !link.declaration.decorative) return undefined;
   const decorative = link.placeholders.filter((it) => it.decorative);
   const isStale = decorative.some((placeholder) => {
     const [given, value] = [own(params, placeholder.name), valueFrom(placeholder, entity, core)];

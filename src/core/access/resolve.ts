@@ -53,9 +53,9 @@ function fieldsInUrl(type: RuntimeType, link: CompiledLink, params: RouteParams)
 
 /** Whether the entity's link of this rel is this one, and no other bundle's. */
 function isLinkOfBundle({ links }: RuntimeType, link: CompiledLink, entity: object): boolean {
-  const { bundle, variant } = link.link;
+  const { bundle, variant } = link.declaration;
   if (bundle !== undefined) return links.bundleOf(entity) === bundle;
-  return links.planFor(link.rel, entity, { variant, language: link.language })?.link.bundle === undefined;
+  return links.linkFor(link.rel, entity, { variant, language: link.language })?.declaration.bundle === undefined;
 }
 
 function reachWith(core: Core, params: RouteParams, loader: EntityReader) {
@@ -81,8 +81,8 @@ async function findByFields(
   );
   if (Object.keys(filter).length === 0 || lacksHost) return undefined;
   const bundleField = type.fields.get(type.definition.keys.bundle as string);
-  if (bundleField && link.link.bundle !== undefined)
-    put(filter, bundleField.name, bundleField.valueKind.fromText(link.link.bundle));
+  if (bundleField && link.declaration.bundle !== undefined)
+    put(filter, bundleField.name, bundleField.valueKind.fromText(link.declaration.bundle));
   // Storage cannot filter by a value that a function gives, by a tenant that is no field, by a whole list, or by "not of these bundles".
   const isExact =
     placeholders.every(({ get, explode }) => !get && !explode) &&
@@ -90,7 +90,7 @@ async function findByFields(
       ({ kind, placeholder: { name, key } }) =>
         kind === 'shared' || own(params, name) === undefined || Object.hasOwn(filter, key ?? ''),
     ) &&
-    (link.link.bundle !== undefined || type.links.find(link.rel)?.overrides === undefined);
+    (link.declaration.bundle !== undefined || type.links.find(link.rel)?.overrides === undefined);
   const candidates = await loader.list(type, { filter, limit: isExact ? 1 : MAX_CANDIDATES });
   const isInReach = reachWith(core, params, loader);
   for (const it of candidates)
@@ -119,7 +119,7 @@ export async function resolveRoute(
   const type = core.types.get(link.definition.id) as RuntimeType;
   const { placeholders } = link;
   const entities: Record<string, object> = {};
-  let bundle = link.link.bundle;
+  let bundle = link.declaration.bundle;
   const isInReach = reachWith(core, params, loader);
 
   for (const placeholder of placeholders) {
@@ -147,7 +147,8 @@ export async function resolveRoute(
   }
 
   if (bundle !== undefined && type.definition.bundles?.includes(bundle) === false) return undefined;
-  if (entity && link.link.bundle !== undefined && type.links.bundleOf(entity) !== link.link.bundle) return undefined;
+  if (entity && link.declaration.bundle !== undefined && type.links.bundleOf(entity) !== link.declaration.bundle)
+    return undefined;
   if (!belongs(core, link, params, entity, entities)) return undefined;
 
   const wanted = placeholders.find(({ role }) => role === 'revision');

@@ -42,7 +42,7 @@ function maySeeResult(context: LinkContext, type: RuntimeType, entity: object, p
 export function secretTestOf(type: RuntimeType, link: CompiledLink): SecretTest | undefined {
   const { policy, definition, links } = type;
   const fields = link.exposedFields.filter((name) => policy.guardsFields || own(definition.fields, name)?.hidden);
-  const inCanonical = links.plans(links.slotsOf('canonical')).flatMap(({ placeholders }) => placeholders);
+  const inCanonical = links.compiled(links.slotsOf('canonical')).flatMap(({ placeholders }) => placeholders);
   const computed = link.placeholders.filter(
     ({ name, role, get }) => role === 'custom' && get && !inCanonical.some((it) => it.name === name && it.get),
   );
@@ -50,7 +50,7 @@ export function secretTestOf(type: RuntimeType, link: CompiledLink): SecretTest 
   return (context, entity) => {
     if (!entity) return true;
     const ofComputed = allOf(computed, (placeholder) => {
-      const path = own(link.link.params, placeholder.name);
+      const path = own(link.declaration.params, placeholder.name);
       return typeof path === 'string'
         ? maySeePath(context, entity, path)
         : maySeeResult(context, type, entity, placeholder);

@@ -74,7 +74,7 @@ export function mayUseTargetRoute(
 ): Awaitable<boolean> {
   const { core, checker } = context;
   const match = matchOf(context, source, href);
-  const link = match && core.plans.get(match.route);
+  const link = match && core.linksByRoute.get(match.route);
   if (!match || !link) return true;
   const target = core.type(link.definition.id);
   if (link.entityParams.length > 0 && !target.storage)
@@ -85,7 +85,7 @@ export function mayUseTargetRoute(
   if (entity) checker.loader.prime(type, entity);
   return resolveRoute(core, link, match.params, checker.loader).then(async (found) => {
     // The match may be by chance: /about fits /{post}, but can be a page that the app serves itself.
-    if (!found && (source.external || source.link.operation !== undefined)) return true;
+    if (!found && (source.external || source.declaration.operation !== undefined)) return true;
     if (!found)
       return (
         core.linker.drop(type.id, source.rel, `${href} leads to ${match.route.name}, which finds no entity there.`) ??

@@ -129,14 +129,14 @@ function allowedTargets(
     const reason = target.storage ? `Its target ${subject} is not in storage.` : uncheckable(subject);
     core.linker.drop(type.id, rel, reason);
     // A target type with no storage drops the link from every response.
-    if (!target.storage && reference.path[0] === 'links')
+    if (!target.storage && reference.kind !== 'field')
       core.linker.warnOfDrop(type.id, rel, uncheckable(`"${target.id}"`));
   };
   return viewable(context, type, entity, {
     type: target,
     values,
     fields,
-    trustsRows: reference.path[0] === 'links',
+    trustsRows: reference.kind !== 'field',
     onMissing,
   });
 }

@@ -1,6 +1,5 @@
 // How each entity type says which tenant an entity belongs to. A tenant is a value of a placeholder of `baseUrl`.
 import { own } from '../base/record.js';
-import { isLinkTo } from '../entity/link.js';
 import { targetReader } from '../link/foreign-key.js';
 import { loadedValue } from '../link/loaded.js';
 import type { Placeholder } from '../link/placeholder.js';
@@ -64,9 +63,8 @@ function findParents(core: Core, type: RuntimeType): Parent[] {
   };
   for (const [name, { target, many, rel }] of Object.entries(definition.fields))
     if (target && !many) add(name, target, rel, (entity) => readReferenceField(entity, name));
-  for (const { path, by, fields, rel, target, read, appliesTo } of links.references) {
-    const link = path[0] === 'links' ? definition.links[path[1] as string] : undefined;
-    if (link && isLinkTo(link) && !link.many && !by)
+  for (const { kind, isToMany, fields, rel, target, read, appliesTo } of links.references) {
+    if (kind === 'via' && !isToMany)
       add(fields[0] ?? rel, target, rel, (entity) => (appliesTo?.(entity) === false ? null : read(entity)));
   }
   for (const { name, target } of storedMembers(core, type)) {
@@ -89,7 +87,7 @@ function ownTenancy(core: Core, type: RuntimeType, ofType: Placeholder): Tenancy
   // The canonical link may name the source in place of the type.
   const ofLink = canonical?.placeholders.find((it) => it.name === name && it.inBase && it.role === 'custom');
   const placeholder = role === 'property' && ofLink && !NO_TENANT.test(name) ? ofLink : ofType;
-  const source = own(placeholder === ofType ? type.definition.params : canonical?.link.params, name);
+  const source = own(placeholder === ofType ? type.definition.params : canonical?.declaration.params, name);
   const path = typeof source === 'string' && placeholder.get ? source.split('.') : undefined;
   const isGuessed = placeholder.role === 'property';
   const foreignKeys = isGuessed && !NO_TENANT.test(name) ? spellingsOf(name).filter((key) => key !== name) : [];

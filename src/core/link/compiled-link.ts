@@ -48,7 +48,8 @@ export interface CompiledLink {
   readonly definition: EntityTypeDefinition;
   readonly key: string;
   readonly rel: string;
-  readonly link: LinkDefinition;
+  /** Its options as they were declared. */
+  readonly declaration: LinkDefinition;
   /** The declared template, after the placeholders in the path of `baseUrl` and the language's prefix. */
   readonly template: string;
   readonly language: string | undefined;
@@ -89,12 +90,15 @@ export interface CompiledLink {
 const NONE: readonly never[] = [];
 
 /** Whether the link is an action of the app's own: it declares an unsafe method, and relway has no resource for it. */
-export const isAction = ({ link, meaning }: Pick<CompiledLink, 'link' | 'meaning'>): boolean =>
-  !meaning.isServed && (link.methods?.some((method) => method !== 'GET') ?? false);
+export const isAction = ({ declaration, meaning }: Pick<CompiledLink, 'declaration' | 'meaning'>): boolean =>
+  !meaning.isServed && (declaration.methods?.some((method) => method !== 'GET') ?? false);
 
 /** A link that takes an unsafe method changes something, so it must not be open to all who may view. */
 function operationOf(link: LinkDefinition, meaning: RelMeaning): Operation {
-  return link.operation ?? (meaning.operation === 'view' && isAction({ link, meaning }) ? 'update' : meaning.operation);
+  return (
+    link.operation ??
+    (meaning.operation === 'view' && isAction({ declaration: link, meaning }) ? 'update' : meaning.operation)
+  );
 }
 
 /** Whether only an entity can give the placeholder its value. A list's or a form's parent is for the client to choose. */
@@ -168,7 +172,7 @@ export function compileLink(
     definition,
     key,
     rel,
-    link,
+    declaration: link,
     template,
     language,
     path: path.slice(),

@@ -89,7 +89,7 @@ export class LinkSet {
   }
 
   /** The compiled links of these slots: the defaults and the overrides, in every language. */
-  plans(slots: readonly Slot[] = this.slots): CompiledLink[] {
+  compiled(slots: readonly Slot[] = this.slots): CompiledLink[] {
     return [...new Set(slots.flatMap((slot) => [slot, ...(slot.byLanguage?.values() ?? [])].flatMap(linksOf)))];
   }
 
@@ -110,7 +110,7 @@ export class LinkSet {
   }
 
   /** Like `choose`, for the first link of a rel. */
-  planFor(rel: string, entity: object | undefined, choice: LinkChoice): CompiledLink | undefined {
+  linkFor(rel: string, entity: object | undefined, choice: LinkChoice): CompiledLink | undefined {
     const slot = this.find(rel);
     return slot && this.choose(slot, entity, choice);
   }
@@ -122,7 +122,7 @@ export class LinkSet {
       const fix = `For a row, write url('${id}', 'canonical', { entity: row }).`;
       return new RelwayError('UNKNOWN_LINK', `A rel is text, not ${show(rel)}. ${fix}`);
     }
-    const only = this.plans(this.slotsOf(rel)).map(({ link: { variant, bundle, language } }) =>
+    const only = this.compiled(this.slotsOf(rel)).map(({ declaration: { variant, bundle, language } }) =>
       variant ? `variant "${variant}"` : bundle ? `bundle "${bundle}"` : `language "${language}"`,
     );
     if (this.references.some((it) => it.rel === rel)) only.push('another bundle');
@@ -136,7 +136,7 @@ export class LinkSet {
 
   /** Like `select`, among the links of a rel that have a template. */
   selectSlot(rel: string, wanted: Distinction): Slot {
-    return this.select(rel, this.slotsOf(rel), (slot) => this.plans([slot])[0]?.link ?? {}, wanted);
+    return this.select(rel, this.slotsOf(rel), (slot) => this.compiled([slot])[0]?.declaration ?? {}, wanted);
   }
 
   /**
@@ -163,23 +163,23 @@ export class LinkSet {
   private chooseOverride({ plain, overrides }: Choices, entity: object | undefined, { variant, params }: LinkChoice) {
     const named = params && plain?.placeholders.find(({ role }) => role === 'bundle');
     const bundle = (named && scalarText(read(params, named.name))) ?? this.bundleOf(entity);
-    const applies = ({ link }: CompiledLink) =>
-      (link.variant ?? variant) === variant && (link.bundle ?? bundle) === bundle;
+    const applies = ({ declaration }: CompiledLink) =>
+      (declaration.variant ?? variant) === variant && (declaration.bundle ?? bundle) === bundle;
     return overrides?.find(applies) ?? plain;
   }
 
   private findExposedFields(): void {
-    const fieldsOf = ({ placeholders, link }: CompiledLink) =>
+    const fieldsOf = ({ placeholders, declaration }: CompiledLink) =>
       placeholders.flatMap(({ name, key, role }) => {
-        const field = key ?? (String(own(link.params, name)).split('.')[0] as string);
+        const field = key ?? (String(own(declaration.params, name)).split('.')[0] as string);
         return role === 'field' ||
           role === 'property' ||
           (role === 'custom' && (key || own(this.definition.fields, field)))
           ? field
           : [];
       });
-    const known = this.plans(this.slotsOf('canonical')).flatMap(fieldsOf);
-    for (const link of this.plans()) {
+    const known = this.compiled(this.slotsOf('canonical')).flatMap(fieldsOf);
+    for (const link of this.compiled()) {
       const exposed = fieldsOf(link).filter((field) => !known.includes(field));
       if (exposed.length > 0) link.exposedFields = exposed;
     }

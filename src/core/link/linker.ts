@@ -35,8 +35,8 @@ export class Linker implements HrefContext {
     readonly router: Router,
     private readonly onDroppedLink: ((dropped: DroppedLink) => unknown) | undefined,
   ) {
-    for (const link of [...sets.values()].flatMap((set) => set.plans())) {
-      if (link.link.variant !== undefined) this.variants.add(link.link.variant);
+    for (const link of [...sets.values()].flatMap((set) => set.compiled())) {
+      if (link.declaration.variant !== undefined) this.variants.add(link.declaration.variant);
       const names = link.placeholders.map(({ name }) => name);
       if (link.entry) link.collisionTests = collisionTests(link.entry, names, router.root);
     }
@@ -154,7 +154,7 @@ export class Linker implements HrefContext {
     { language }: ResolvedLinkOptions,
   ): [CompiledLink | undefined, object | undefined] {
     const set = this.sets.get(reference.target) as LinkSet;
-    if (reference.by) return [set.planFor('collection', undefined, { language }), undefined];
+    if (reference.by) return [set.linkFor('collection', undefined, { language }), undefined];
     const row = isRow(target, set.definition) ? target : identityOf(set.definition).toRow(target);
     return [set.canonicalFor(row, language), row];
   }

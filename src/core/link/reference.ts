@@ -20,6 +20,10 @@ export interface ReferenceLink {
   readonly rel: string;
   /** The id of the type that it points at. */
   readonly target: string;
+  /** A reference field with a rel, a `@LinkTo` with `via`, or one with `by`. */
+  readonly kind: 'field' | 'via' | 'reverse';
+  /** It was declared with a list of targets. */
+  readonly isToMany: boolean;
   /** Where in the definition it was declared. */
   readonly path: readonly string[];
   /** The properties that hold the target's id. */
@@ -61,6 +65,8 @@ export function fieldReference(
   return {
     rel,
     target,
+    kind: 'field',
+    isToMany: many === true,
     path: ['fields', field],
     fields: [field],
     by: undefined,
@@ -116,6 +122,8 @@ export function linkToReference(
   const reference: ReferenceLink = {
     rel,
     target: to,
+    kind: by === undefined ? 'via' : 'reverse',
+    isToMany: link.many === true,
     path: ['links', key],
     fields: typeof via === 'function' ? [] : [via].flat(),
     by: by === undefined ? undefined : [by].flat(),

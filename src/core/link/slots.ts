@@ -61,7 +61,7 @@ function withDefaults(link: LinkDefinition, main: LinkDefinition | undefined): L
   return { ...inherited, ...(kept && { decorative: kept }), ...link, params: { ...main.params, ...link.params } };
 }
 
-const specificity = ({ link }: CompiledLink) => (link.variant ? 2 : 0) + (link.bundle ? 1 : 0);
+const specificity = ({ declaration }: CompiledLink) => (declaration.variant ? 2 : 0) + (declaration.bundle ? 1 : 0);
 
 function toChoices(links: readonly CompiledLink[]): Choices {
   const overrides = links.filter((link) => specificity(link) > 0).sort((a, b) => specificity(b) - specificity(a));

@@ -43,5 +43,5 @@ export function warnOfMisspeltParams(link: CompiledLink, params: Readonly<Bag>):
 
 /** For `links`, where a key may fill any link of the type. */
 export function warnOfMisspeltParamsIn(set: LinkSet, params: Readonly<Bag>): void {
-  for (const key in params) warnIfTypo(set, key, params, () => set.plans());
+  for (const key in params) warnIfTypo(set, key, params, () => set.compiled());
 }

@@ -20,7 +20,7 @@ import type { Subject } from './typed-url.js';
 async function resolve(core: Core, url: string | URL, observer?: RequestObserver): Promise<Resolution | undefined> {
   const match = core.router.match(url);
   if (!match) return undefined;
-  const link = core.plans.get(match.route) as CompiledLink;
+  const link = core.linksByRoute.get(match.route) as CompiledLink;
   const found = await resolveRoute(core, link, match.params, observer && new Loader(observer));
   if (!found) return undefined;
   const { origin, search } = splitUrl(String(url));

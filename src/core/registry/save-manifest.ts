@@ -77,7 +77,7 @@ function saveType(
     void unsaved.push(`${id}.${path} is ${what}, which cannot be saved. ${outcome}`);
   // A manifest may go to browsers, so it names only the fields that links depend on.
   const used = new Set([
-    ...links.plans().flatMap(({ placeholders }) => placeholders.flatMap(({ name, key }) => [name, key])),
+    ...links.compiled().flatMap(({ placeholders }) => placeholders.flatMap(({ name, key }) => [name, key])),
     ...links.references.flatMap(({ fields }) => fields),
   ]);
   const fields = pick(

@@ -34,7 +34,7 @@ import type { RegistrySettings } from './settings.js';
 export class Core implements Catalog {
   readonly types = new Map<string, RuntimeType>();
   /** The link behind each route. */
-  readonly plans = new Map<Route, CompiledLink>();
+  readonly linksByRoute = new Map<Route, CompiledLink>();
   readonly site: Site;
   readonly relations: Relations;
   readonly router: Router;
@@ -66,8 +66,8 @@ export class Core implements Catalog {
     table.finishAdding();
 
     const methodsOf = (route: Route) => {
-      const link = this.plans.get(route) as CompiledLink;
-      const sharing = link.entry?.leaves[0]?.entries.map((entry) => this.plans.get(entry.route) as CompiledLink);
+      const link = this.linksByRoute.get(route) as CompiledLink;
+      const sharing = link.entry?.leaves[0]?.entries.map((entry) => this.linksByRoute.get(entry.route) as CompiledLink);
       return listedMethods(this.type(route.entityType), link, sharing ?? []);
     };
     this.router = new Router(table, this.site, [...(options.pathProcessors ?? [])], methodsOf);
@@ -75,7 +75,7 @@ export class Core implements Catalog {
     this.linker = new Linker(linkSets, this, this.router, options.onDroppedLink);
     this.defaultLinkOptions = this.linkOptions({});
     if (options.strict) makeStrict(this, this.linker, this.router.processors);
-    for (const set of options.strict ? linkSets.values() : []) makeStrict(set, ...set.plans());
+    for (const set of options.strict ? linkSets.values() : []) makeStrict(set, ...set.compiled());
   }
 
   definition(id: string): EntityTypeDefinition | undefined {
@@ -172,7 +172,7 @@ export class Core implements Catalog {
       try {
         const links = new LinkSet(definition, { ...compilation, report });
         this.types.set(id, new RuntimeType(plugin, links, new Handlers(definition, handlers), environment));
-        for (const link of links.plans()) if (link.entry) this.plans.set(link.entry.route, link);
+        for (const link of links.compiled()) if (link.entry) this.linksByRoute.set(link.entry.route, link);
       } catch (error) {
         // A definition that failed validation may throw here too. The problem that was recorded for it is the better
         // message.

@@ -40,8 +40,10 @@ export function listedMethods(
 ): readonly Method[] {
   const hasController = controllerNameOf(type, link) !== undefined;
   // Where the app's own controllers serve a path, a method belongs to the link that names it.
-  if (!link.link.methods && !hasBuiltInResource(type, link) && !hasController)
-    return link.methods.filter((it) => it === 'GET' || !sharing.some((other) => other.link.methods?.includes(it)));
+  if (!link.declaration.methods && !hasBuiltInResource(type, link) && !hasController)
+    return link.methods.filter(
+      (it) => it === 'GET' || !sharing.some((other) => other.declaration.methods?.includes(it)),
+    );
   try {
     return hasController ? servedMethods(type, link) : link.methods;
   } catch {

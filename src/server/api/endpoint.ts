@@ -41,7 +41,7 @@ export function endpointOf(type: RuntimeType, plan: CompiledLink): Endpoint | un
 
 export function endpointsOf(core: Core): Map<Route, Endpoint> {
   const endpoints = new Map<Route, Endpoint>();
-  for (const [route, plan] of core.plans) {
+  for (const [route, plan] of core.linksByRoute) {
     const endpoint = endpointOf(core.type(route.entityType), plan);
     if (endpoint) endpoints.set(route, endpoint);
   }

@@ -45,7 +45,7 @@ export async function withLinkActions(
   entity: object | undefined,
 ): Promise<Action[]> {
   const actions = [...builtIn];
-  if (!type.links.plans().some(isAction)) return actions;
+  if (!type.links.compiled().some(isAction)) return actions;
   const { links, sources } = await offeredLinks(context, type, entity);
   for (const link of links) {
     const [plan, href] = [sources.get(link), concreteHref(link)];

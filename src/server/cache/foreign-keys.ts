@@ -17,7 +17,7 @@ export function foreignKeysTo(core: Core, target: RuntimeType): ForeignKey[] {
       .map(({ fields: [name = '', second] }) => (second === undefined && type.fields.has(name) ? name : undefined));
     // A parent in a path, such as {book}, may be a plain column.
     const parents = type.links
-      .plans()
+      .compiled()
       .flatMap(({ placeholders }) => placeholders)
       .flatMap(({ key = '', target: parent }) =>
         parent?.id === target.id && key !== type.identity.single?.key && type.fields.has(key) ? key : [],

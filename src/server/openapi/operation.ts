@@ -169,7 +169,7 @@ export function describeOperation(
     ...details,
     responses: {
       ...(details.responses as Bag),
-      ...(plan.link.decorative?.length && { 308: MOVED }),
+      ...(plan.declaration.decorative?.length && { 308: MOVED }),
       ...(plan.isInState && method !== 'GET' && problemResponses(409)),
     },
     parameters: parameters.size > 0 ? [...parameters.values()] : undefined,

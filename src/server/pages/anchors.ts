@@ -55,9 +55,7 @@ export function operationsOf(context: RequestContext, offered: OfferedLinks): An
 /** The targets of `@LinkTo`. A reference field needs no tab, as its value is a link. */
 function relatedOf({ type }: RouteContext, { links, sources }: OfferedLinks): Anchor[] {
   return links.flatMap((link) => {
-    const reference = type.links.references.find(
-      ({ relation, path }) => path[0] === 'links' && relation.rel === link.rel,
-    );
+    const reference = type.links.references.find(({ relation, kind }) => kind !== 'field' && relation.rel === link.rel);
     // Nothing but a name could tell several targets apart.
     const isDistinct = link.name !== undefined || links.filter(({ rel }) => rel === link.rel).length === 1;
     if (!reference || sources.has(link) || !isDistinct) return [];

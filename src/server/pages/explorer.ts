@@ -44,8 +44,8 @@ function notesOn({ when, decorative }: LinkDefinition, language: string | undefi
 function renderType(ui: Ui, { id, definition, links, plugin: { provenance } }: RuntimeType): Content {
   const origin = (...path: string[]) => html`<span class="muted">${describeOrigin(originAt(provenance, path))}</span>`;
   const declared = links
-    .plans()
-    .map(({ key, link, template, entry, language }) => [
+    .compiled()
+    .map(({ key, declaration: link, template, entry, language }) => [
       key,
       html`${code(template)}${notesOn(link, language).map((note) => html`<br><span class="muted">${note}</span>`)}`,
       entry ? html`${code(entry.route.name)}<br><span class="muted">${entry.route.methods.join(', ')}</span>` : 'None',

@@ -8,7 +8,7 @@ import type { RouteContext } from '../api/context.js';
 
 /** The title of the `collection` link, which can be a plural, or else the type's label. */
 export function collectionLabel({ type, linkOptions }: RouteContext): string {
-  return type.links.planFor('collection', undefined, linkOptions)?.attributes?.title ?? type.definition.label;
+  return type.links.linkFor('collection', undefined, linkOptions)?.attributes?.title ?? type.definition.label;
 }
 
 /** The entity's label if the account may see it, else its type and id. */

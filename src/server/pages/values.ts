@@ -14,7 +14,7 @@ import { anchorTo } from './anchors.js';
 async function downloadBase(context: RouteContext, entity: object): Promise<string | undefined> {
   const { service, type, endpoint, linkOptions } = context;
   if (hasDownloads(endpoint)) return currentHref(context);
-  const route = type.links.planFor('canonical', entity, linkOptions)?.entry?.route;
+  const route = type.links.linkFor('canonical', entity, linkOptions)?.entry?.route;
   const canonical = route && service.endpoints.get(route);
   return canonical && hasDownloads(canonical) ? allowedHref(context, type, entity, 'canonical') : undefined;
 }

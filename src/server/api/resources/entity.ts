@@ -28,7 +28,7 @@ async function entityActions(
 ): Promise<Action[]> {
   const { checker, linkOptions } = context;
   const { links } = type;
-  const route = links.planFor('canonical', entity, { ...linkOptions, params: undefined })?.entry?.route;
+  const route = links.linkFor('canonical', entity, { ...linkOptions, params: undefined })?.entry?.route;
   const endpoint = route && service.endpoints.get(route);
   const actions: Action[] = [];
   // If the app serves that URL itself, its methods are unknown.

@@ -41,7 +41,7 @@ export async function revisionHref(
   const { type, linkOptions, found } = context;
   if (!revision) return undefined;
   const name = type.links
-    .planFor(rel, found.entity, linkOptions)
+    .linkFor(rel, found.entity, linkOptions)
     ?.placeholders.find(({ role }) => role === 'revision')?.name;
   const params = name ? { ...linkOptions.params, [name]: numberOf(context, revision) } : linkOptions.params;
   return allowedHref({ ...context, linkOptions: { ...linkOptions, params } }, type, found.entity, rel);

@@ -50,7 +50,7 @@ export function relationDocs(core: Core): RelationDoc[] {
   };
   for (const type of core.types.values()) {
     const { id: entityType, definition, links } = type;
-    for (const { relation, attributes, template, rel, operation } of links.plans()) {
+    for (const { relation, attributes, template, rel, operation } of links.compiled()) {
       const use = { entityType, template, operation };
       add(relation, { ...use, description: attributes?.title ?? `The "${rel}" link of ${definition.label}.` });
       if (relation.rel !== 'collection') continue;
@@ -59,11 +59,11 @@ export function relationDocs(core: Core): RelationDoc[] {
         description: `The collection of ${definition.label}.`,
       });
     }
-    for (const { relation, attributes, rel, target, path, by } of links.references) {
+    for (const { relation, attributes, rel, target, kind, by } of links.references) {
       const label = core.definition(target)?.label;
       const description =
         attributes?.title ?? (by ? `Each ${label} that refers to it.` : `The ${label} that is its "${rel}".`);
-      if (path[0] === 'links') add(relation, { entityType, description, operation: by ? 'list' : 'view' });
+      if (kind !== 'field') add(relation, { entityType, description, operation: by ? 'list' : 'view' });
     }
     for (const [name, { rel, target, hidden }] of Object.entries(definition.fields)) {
       const description = `The ${core.definition(target ?? '')?.label} that its field "${name}" refers to.`;

@@ -80,7 +80,7 @@ async function unresolvable(
   }
   const names = unstored.map(({ name }) => `{${name}}`).join(' and ');
   const fix = 'Put the id in the path, or keep the value in a field and name that field in "params".';
-  const cause = `storage cannot find an entity by ${names}, so its URL ${plan.link.template} would be a 404.`;
+  const cause = `storage cannot find an entity by ${names}, so its URL ${plan.declaration.template} would be a 404.`;
   return declarationError(type, `${cause} Nothing was saved. ${fix}`);
 }
 
