@@ -1,17 +1,22 @@
 export { type ErrorCode, RelwayError } from './core/base/error.js';
-export type { AccessHandler, AccessQuestion, FieldAccessQuestion } from './core/entity/access-handler.js';
+export type { AccessHandler, AccessQuestion, Cacheability, FieldAccessQuestion } from './core/entity/access-handler.js';
 export { Bundle } from './core/entity/bundle-class.js';
-export type { Cacheability } from './core/entity/cacheability.js';
-export { defineEntityType, defineModule } from './core/entity/declare.js';
-export { EntityTypeProperty, Handler, Link, LinkTo, StorageHandler } from './core/entity/decorators.js';
+export type { Module } from './core/entity/declarations.js';
+export {
+  defineEntityType,
+  defineModule,
+  EntityType,
+  EntityTypeProperty,
+  Handler,
+  Link,
+  LinkTo,
+  StorageHandler,
+} from './core/entity/decorators.js';
 export type { EntityTypeDefinition, EntityTypeDraft, EntityTypeOptions } from './core/entity/definition.js';
-export { EntityType } from './core/entity/entity-type.js';
 export { Field, type FieldDecorator, type FieldOptions } from './core/entity/field.js';
 export { FieldType, type FieldTypePlugin } from './core/entity/field-type.js';
-export type { EntityId } from './core/entity/id-kind.js';
+export type { EntityId, PublicIdType } from './core/entity/id-kind.js';
 export type { LinkOptions, LinkToOptions } from './core/entity/link.js';
-export type { Module } from './core/entity/module.js';
-export type { PublicIdType } from './core/entity/public-id.js';
 export type { EntityStorage, ListCondition, ListQuery, RevisionQuery, WriteOptions } from './core/entity/storage.js';
 export type { Violation } from './core/entity/validate.js';
 export { type HalLink, type HalLinks, halLinks } from './core/format/hal.js';

@@ -2,7 +2,7 @@ import type { AccessChecker } from '../core/access/checker.js';
 import { mayViewParents } from '../core/access/parents.js';
 import type { Resolved } from '../core/access/resolve.js';
 import { type Awaitable, after } from '../core/base/awaitable.js';
-import type { Operation } from '../core/entity/operation.js';
+import type { Operation } from '../core/entity/rels.js';
 import type { CompiledLink } from '../core/link/compiled-link.js';
 import type { Core } from '../core/runtime/core.js';
 import type { RuntimeType } from '../core/runtime/runtime-type.js';

@@ -1,7 +1,6 @@
 // Which of the links at one URL judges a method, and the answer to a method that none of them takes.
 import { own } from '../core/base/record.js';
-import type { Operation } from '../core/entity/operation.js';
-import type { Method } from '../core/entity/rels.js';
+import type { Method, Operation } from '../core/entity/rels.js';
 import type { CompiledLink } from '../core/link/compiled-link.js';
 import type { Outgoing } from './message.js';
 import { HttpProblem } from './problem.js';

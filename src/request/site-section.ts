@@ -3,7 +3,7 @@ import { own } from '../core/base/record.js';
 import type { RouteMatch, RouteParams } from '../core/routing/route.js';
 import type { HostMatch, Site } from '../core/routing/site.js';
 import { encodeText } from '../core/template/encode.js';
-import { parseTemplate } from '../core/template/template.js';
+import { parseTemplate } from '../core/template/index.js';
 
 /** The part of a site that has one value for each placeholder of `baseUrl`, and one language. */
 export interface SiteSection {

@@ -1,7 +1,7 @@
 import { codeOf, RelwayError } from '../core/base/error.js';
 import { type Bag, isPlainObject } from '../core/base/record.js';
 import { isAction } from '../core/link/compiled-link.js';
-import { observedRegistry } from '../core/registry/observed-registry.js';
+import { observedRegistry } from '../core/registry/create-registry.js';
 import { publicLinkOptions } from '../request/link-options.js';
 import type { Outgoing } from '../request/message.js';
 import { HttpProblem } from '../request/problem.js';

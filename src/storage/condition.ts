@@ -1,7 +1,7 @@
 // What each operator means. The SQL in sql/where.ts gives the same answers.
 import type { ListCondition } from '../core/entity/storage.js';
 import type { StoredField } from '../core/entity/stored-field.js';
-import type { RangeOperator } from '../core/field/operator.js';
+import type { RangeOperator } from '../core/field/kind.js';
 import { sameData } from '../core/plugin/data.js';
 import { includesIgnoringCase } from './ignore-case.js';
 

@@ -1,8 +1,8 @@
 import type { EntityTypeDefinition } from '../core/entity/definition.js';
 import type { EntityId } from '../core/entity/id-kind.js';
 import type { EntityStorage, ListQuery, RevisionQuery, WriteOptions } from '../core/entity/storage.js';
-import { integerFromText } from '../core/field/integer.js';
-import { OPERATORS, type Operator } from '../core/field/operator.js';
+import { OPERATORS, type Operator } from '../core/field/kind.js';
+import { integerFromText } from '../core/field/number.js';
 import { BUILT_IN_CLASS } from '../core/plugin/instantiate.js';
 import { type Key, Layout, type Row } from './layout.js';
 import { readListQuery, readRevisionQuery } from './query.js';

@@ -2,7 +2,7 @@ import { show } from '../core/base/error.js';
 import { read } from '../core/base/record.js';
 import type { Filter, ListCondition, ListQuery, RevisionQuery } from '../core/entity/storage.js';
 import { operatorsOf, type StoredField } from '../core/entity/stored-field.js';
-import type { Operator } from '../core/field/operator.js';
+import type { Operator } from '../core/field/kind.js';
 import type { Layout } from './layout.js';
 
 /** The field equals the value or, if it is a list, contains it. */

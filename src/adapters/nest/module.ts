@@ -1,7 +1,7 @@
 import { type DynamicModule, Inject, Logger, type NestModule, type Provider } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { RelwayError } from '../../core/base/error.js';
-import { refuseUnknownOptions } from '../../core/base/options.js';
+import { refuseUnknownOptions } from '../../core/base/suggest.js';
 import { checkLoaders } from '../routes/loaders.js';
 import { AppLinks } from './app-links.js';
 import { type ControllerMethod, controllerMethods, defaultMount, routesOf } from './app-routes.js';

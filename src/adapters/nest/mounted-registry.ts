@@ -1,6 +1,6 @@
 // Builds a registry again with each link where Nest serves it, so that matching and proofs see the real URLs.
 import { RelwayError, show } from '../../core/base/error.js';
-import type { Module } from '../../core/entity/module.js';
+import type { Module } from '../../core/entity/declarations.js';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
 import { defaultNamespace } from '../../core/link/relations.js';
 import { createRegistry } from '../../core/registry/create-registry.js';

@@ -1,6 +1,6 @@
 import type { FactoryProvider, ModuleMetadata } from '@nestjs/common';
 import { RelwayError, show } from '../../core/base/error.js';
-import { refuseUnknownOptions } from '../../core/base/options.js';
+import { refuseUnknownOptions } from '../../core/base/suggest.js';
 import { REGISTRY_OPTIONS, type RegistryOptions } from '../../core/registry/options.js';
 import type { Loaders } from '../routes/loaders.js';
 import type { PlatformRequest } from './request.js';

@@ -2,7 +2,7 @@
 import { Controller, NotFoundException, Req, RequestMethod, Res } from '@nestjs/common';
 import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
 import { RelwayError } from '../../core/base/error.js';
-import { refuseUnknownOptions } from '../../core/base/options.js';
+import { refuseUnknownOptions } from '../../core/base/suggest.js';
 import type { HandlerOptions } from '../../server/api/options.js';
 import { type AppRoute, type ControllerMethod, joinPaths, type Mount } from './app-routes.js';
 

@@ -1,7 +1,7 @@
 // The part of `linkRoutes` that is the same in every framework.
 
 import { RelwayError, show } from '../../core/base/error.js';
-import { refuseUnknownOptions } from '../../core/base/options.js';
+import { refuseUnknownOptions } from '../../core/base/suggest.js';
 import type { Method } from '../../core/entity/rels.js';
 import type { LinksOptions } from '../../core/link/options.js';
 import { hasAccessRules } from '../../core/present/access-rules.js';

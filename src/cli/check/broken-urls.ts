@@ -2,7 +2,7 @@ import { type Bag, own } from '../../core/base/record.js';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
 import type { Route } from '../../core/routing/route.js';
 import type { Core } from '../../core/runtime/core.js';
-import { parseTemplate } from '../../core/template/template.js';
+import { parseTemplate } from '../../core/template/index.js';
 import { sampleParams } from './samples.js';
 
 /** A public URL that no longer leads where it did. */

@@ -2,7 +2,7 @@
 
 import { own } from '../../core/base/record.js';
 import { nearest, suggest } from '../../core/base/suggest.js';
-import { misplacedRules } from '../../core/entity/misplaced.js';
+import { misplacedRules } from '../../core/entity/check.js';
 import { BUILT_IN_RELS, foldRel } from '../../core/entity/rels.js';
 import { IANA_RELATIONS } from '../../core/link/iana.js';
 import type { BuildWarning } from '../../core/plugin/draft.js';

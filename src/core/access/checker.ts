@@ -1,7 +1,7 @@
 import { type Awaitable, after } from '../base/awaitable.js';
 import { own } from '../base/record.js';
 import type { AccessQuestion } from '../entity/access-handler.js';
-import { isTypeOperation, type Operation } from '../entity/operation.js';
+import { isTypeOperation, type Operation } from '../entity/rels.js';
 import type { EntityStorage } from '../entity/storage.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
 import { type EntityReader, Loader } from './loader.js';

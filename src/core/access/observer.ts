@@ -1,4 +1,4 @@
-import type { Cacheability } from '../entity/cacheability.js';
+import type { Cacheability } from '../entity/access-handler.js';
 import type { EntityStorage } from '../entity/storage.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
 

@@ -1,3 +1,5 @@
+import { RelwayError } from './error.js';
+
 /** Edit distance in which swapping two neighbours counts as one edit. */
 function distance(a: string, b: string): number {
   let older: number[] = [];
@@ -38,4 +40,14 @@ export function suggest(name: unknown, known: Iterable<string>): string {
   if (best !== undefined) return `Did you mean "${best}"?`;
   if (names.length === 0) return 'None is declared.';
   return `Use one of: ${names.slice(0, 12).join(', ')}${names.length > 12 ? ', …' : '.'}`;
+}
+
+export function refuseUnknownOptions(callee: string, options: object, known: readonly string[]): void {
+  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+    throw new RelwayError('INVALID_OPTION', `${callee} takes an object of options, such as { ${known[0]} }.`);
+  }
+  const unknown = Object.keys(options).find((key) => !known.includes(key));
+  if (unknown !== undefined) {
+    throw new RelwayError('INVALID_OPTION', `${callee} has no option "${unknown}". ${suggest(unknown, known)}`);
+  }
 }

@@ -1,9 +1,19 @@
 import { type Awaitable, isPending } from '../base/awaitable.js';
 import { RelwayError } from '../base/error.js';
 import { warnOnce } from '../base/warning.js';
-import type { Cacheability } from './cacheability.js';
-import type { Operation } from './operation.js';
+import type { Operation } from './rels.js';
 import type { Filter } from './storage.js';
+
+/** Tells a shared cache what else a response depends on. Code is given one only while the response may be shared. */
+export interface Cacheability {
+  /**
+   * The response is purged with this subject: an entity, a whole entity type, or a name of your own such as `'weather'`.
+   * For a plain row, pass its type and `{ entity }`.
+   */
+  addTag(subject: string | object, options?: { readonly entity?: object }): void;
+  /** Keeps the response out of shared caches, as when it depends on the time or the client's address. */
+  forbid(): void;
+}
 
 /** `true` allows, `false` denies whatever others say, and `undefined` leaves it to others. */
 export type AccessAnswer = Awaitable<boolean | undefined>;

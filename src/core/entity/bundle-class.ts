@@ -16,9 +16,8 @@ import {
   type Property,
 } from '../plugin/metadata.js';
 import type { Origin } from '../plugin/provenance.js';
-import { declaredTypeId, ENTITY_TYPES } from './declarations.js';
+import { declaredTypeId, ENTITY_TYPES, type Module } from './declarations.js';
 import { linkKey, relOfKey } from './link.js';
-import type { Module } from './module.js';
 
 const BUNDLES = 'entityBundles';
 

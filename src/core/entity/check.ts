@@ -1,10 +1,185 @@
+// Checks what can be told from the definition of one entity type alone.
+import { show } from '../base/error.js';
 import { type Bag, isObject, isPlainObject } from '../base/record.js';
+import { nearest, suggest } from '../base/suggest.js';
+import type { BuildWarning } from '../plugin/draft.js';
 import type { BuildStep } from '../plugin/plugin-type.js';
-import { checkBundleNames } from './check-bundles.js';
-import { checkLink } from './check-links.js';
-import { DeclarationChecker, FLAG, NAME, NAMES, OBJECT, PARAMS, REL, type Rule, TEXT } from './check-rules.js';
-import { ID_KINDS } from './id-kind.js';
-import { STORED_AS } from './public-id.js';
+import type { EntityTypeDefinition } from './definition.js';
+import { ID_KINDS, STORED_AS } from './id-kind.js';
+import { isLinkTo, relOfKey } from './link.js';
+import { METHODS } from './rels.js';
+
+/** What an option must be, in words and as a test. */
+type Rule = readonly [expected: string, test: (value: unknown) => boolean];
+
+const isName = (value: unknown): boolean => typeof value === 'string' && value !== '';
+
+const TEXT: Rule = ['text', (value) => typeof value === 'string'];
+const NAME: Rule = ['a name', isName];
+const NAMES: Rule = ['a list of names', (value) => Array.isArray(value) && value.every(isName)];
+const FLAG: Rule = ['true or false', (value) => typeof value === 'boolean'];
+const OBJECT: Rule = ['an object', isObject];
+const REL: Rule = [
+  'a name such as "edit-form", or an absolute URI',
+  (value) => typeof value === 'string' && /^[a-z_][\w.~:/#@!$&()*+,;=?%-]*$/i.test(value),
+];
+
+const isSource = (source: unknown) => source === null || isName(source) || typeof source === 'function';
+const PARAMS: Rule = [
+  'an object of property paths or functions',
+  (value) => isPlainObject(value) && Object.values(value).every(isSource),
+];
+
+/** Tests the parts of a definition against rules, and reports each fault. */
+class DeclarationChecker {
+  constructor(private readonly step: BuildStep) {}
+
+  fail(path: string[], message: string): void {
+    this.step.report('INVALID_DECLARATION', path, message);
+  }
+
+  expect(path: string[], subject: string, value: unknown, [expected, test]: Rule): void {
+    if (test(value)) return;
+    const shown = Array.isArray(value) ? `[${value.slice(0, 10).map(show).join(', ')}]` : show(value);
+    this.fail(path, `${subject} must be ${expected}, not ${shown}.`);
+  }
+
+  /** Checks a link or a field. A near miss of an option in `warnedOf` is a warning, and of any other a fault. */
+  member(
+    path: string[],
+    subject: string,
+    member: unknown,
+    rules: Record<string, Rule>,
+    needed: string,
+    warnedOf: readonly string[] = [],
+  ): void {
+    if (!isPlainObject(member) || member[needed] === undefined) {
+      this.fail(path, `${subject} has no ${needed}. Give it { ${needed}: '…' }.`);
+      return;
+    }
+    for (const [option, value] of Object.entries(member)) {
+      if (Object.hasOwn(rules, option)) {
+        this.expect(path, `"${option}" of ${subject}`, value, rules[option] as Rule);
+        continue;
+      }
+      // Modules may add options of their own, so only a near miss is reported.
+      const meant = nearest(option, Object.keys(rules), 1);
+      const message = `${subject} has an unknown option "${option}". Did you mean "${meant}"?`;
+      if (meant && warnedOf.includes(meant)) this.step.warn('NAME_TYPO', path, message);
+      else if (meant) this.fail(path, message);
+    }
+  }
+}
+
+const isFunction = (value: unknown) => typeof value === 'function';
+const isState = (value: unknown) => value === null || ['string', 'number', 'boolean'].includes(typeof value);
+const isStates = (value: unknown) => [value].flat().length > 0 && [value].flat().every(isState);
+
+const COMMON: Record<string, Rule> = {
+  title: ['text or a function of the entity', (value) => typeof value === 'string' || isFunction(value)],
+  type: NAME,
+  hreflang: NAME,
+  name: TEXT,
+  many: FLAG,
+  when: [
+    "states by property, such as { status: ['pending'] }, or a function of the entity",
+    (value) =>
+      isFunction(value) ||
+      (isPlainObject(value) && Object.keys(value).length > 0 && Object.values(value).every(isStates)),
+  ],
+};
+
+const LINK: Record<string, Rule> = {
+  ...COMMON,
+  template: TEXT,
+  params: PARAMS,
+  operation: NAME,
+  methods: [
+    `a list of ${METHODS.join(', ')}`,
+    (value) => Array.isArray(value) && value.length > 0 && value.every((method) => METHODS.includes(method)),
+  ],
+  decorative: NAMES,
+  route: FLAG,
+  bundle: NAME,
+  variant: NAME,
+  language: NAME,
+};
+
+const LINK_TO: Record<string, Rule> = {
+  ...COMMON,
+  to: ['the id of an entity type', isName],
+  via: [
+    'a property name, a list of those, or a function',
+    (value) => isFunction(value) || isName(value) || NAMES[1](value),
+  ],
+  by: ['the name of a field, or a list of those', (value) => isName(value) || NAMES[1](value)],
+  checkAccess: FLAG,
+  bundle: NAME,
+};
+
+/**
+ * A module may already use a name close to one of these as its own option, so a near miss is a warning and not an
+ * error.
+ */
+const WARNED_OF = ['when', 'methods', 'decorative', 'language'];
+
+function checkLinkTo(checker: DeclarationChecker, path: string[], subject: string, link: Bag): void {
+  checker.member(path, subject, link, LINK_TO, 'to');
+  if (link.via !== undefined && link.by !== undefined)
+    checker.fail(
+      path,
+      `${subject} has both "via" and "by". Use "via" for one target, and "by" for those that refer to this entity.`,
+    );
+  const misplaced = Object.keys(link).find((option) => option in LINK && !(option in LINK_TO));
+  if (misplaced)
+    checker.fail(
+      path,
+      `${subject} takes its URL and its access check from its target, so it cannot have "${misplaced}". Remove that.`,
+    );
+}
+
+function checkLink(checker: DeclarationChecker, key: string, link: unknown): void {
+  const [path, subject] = [['links', key], `link "${key}"`];
+  checker.expect(path, 'a rel', relOfKey(key), REL);
+  if (isLinkTo(link)) {
+    checkLinkTo(checker, path, subject, link as unknown as Bag);
+    return;
+  }
+  checker.member(path, subject, link, LINK, 'template', WARNED_OF);
+  const { template, route } = (link ?? {}) as Bag;
+  const name = route === false ? undefined : /^\/[^{?#]*?(?<=\/):([a-z_]\w*)(?:\/[^{]*)?$/i.exec(String(template))?.[1];
+  if (name)
+    checker.fail(
+      path,
+      `${subject} has ":${name}", which is plain text in a template. Write {${name}}, or "%3A" for a colon.`,
+    );
+}
+
+/** Checks that whatever names a bundle names one that the type can have. */
+function checkBundleNames(checker: DeclarationChecker, draft: Bag): void {
+  const { keys, links, fields, bundleClasses = {} } = draft as Record<string, Bag>;
+  const check = (path: string[], subject: string, bundle: unknown) => {
+    if (!keys?.bundle)
+      checker.fail(path, `${subject} names a bundle, but the type has no bundle key. Set keys.bundle.`);
+    else if (Array.isArray(draft.bundles) && !draft.bundles.includes(bundle))
+      checker.fail(path, `${subject} names an unknown bundle. ${suggest(bundle, draft.bundles.map(String))}`);
+  };
+  for (const bundle of Object.keys(bundleClasses)) check(['bundleClasses', bundle], `@Bundle('${bundle}')`, bundle);
+  for (const [key, link] of Object.entries(links ?? {}))
+    if (isObject(link) && link.bundle !== undefined) check(['links', key], `link "${key}"`, link.bundle);
+  for (const [name, field] of Object.entries(fields ?? {})) {
+    if (!isObject(field) || !Array.isArray(field.bundles)) continue;
+    const [path, subject] = [['fields', name], `field "${name}"`];
+    if (field.bundles.length === 0) checker.fail(path, `${subject} is in no bundle. Name one, or remove "bundles".`);
+    if (
+      Object.values(keys ?? {})
+        .flat()
+        .includes(name)
+    )
+      checker.fail(path, `${subject} is a key, which every bundle has. Remove its "bundles".`);
+    for (const bundle of field.bundles) check(path, subject, bundle);
+  }
+}
 
 const TYPE: Record<string, Rule> = {
   id: ['made of letters, digits, "_", "-" and "."', (value) => /^\w[\w.-]*(?::[\w.:-]+)?$/.test(value as string)],
@@ -35,7 +210,7 @@ const FIELD: Record<string, Rule> = {
   bundles: NAMES,
 };
 
-const FUNCTION: Rule = ['a function', (value) => typeof value === 'function'];
+const FUNCTION: Rule = ['a function', isFunction];
 const HANDLER: Rule = ['a class or an object', (value) => isObject(value) || typeof value === 'function'];
 
 /** Names that HAL takes for itself, or that no object can hold as data. */
@@ -60,7 +235,6 @@ function checkIdentity(checker: DeclarationChecker, key: unknown, idType: unknow
   }
 }
 
-/** Checks what can be told from one definition alone. */
 export function checkEntityType(draft: Bag, step: BuildStep): void {
   const checker = new DeclarationChecker(step);
   const { keys, links, handlers, fields } = draft as Record<'keys' | 'links' | 'handlers' | 'fields', Bag>;
@@ -82,4 +256,25 @@ export function checkEntityType(draft: Bag, step: BuildStep): void {
     const typed = isPlainObject(field) && field.type === undefined ? { ...field, type: 'inferred' } : field;
     checker.member(['fields', name], `field "${name}"`, typed, FIELD, 'type');
   }
+}
+
+const IN_ACCESS_HANDLER = ['fieldAccess', 'listFilter'];
+
+/**
+ * Access rules that stand where relway never reads them, and so leave data open. They are allowed, since any name may
+ * be a custom property or a handler of the app's own.
+ */
+export function misplacedRules(definition: EntityTypeDefinition): BuildWarning[] {
+  const { access, hidden, handlers } = definition;
+  const found: BuildWarning[] = [];
+  const add = (path: string[], meant: string) =>
+    found.push(['NAME_TYPO', path, `"${path.join('.')}" has no effect there. Did you mean "${meant}"?`]);
+  if (typeof access === 'function' || (isObject(access) && 'access' in access)) add(['access'], 'handlers: { access }');
+  if (Array.isArray(hidden)) add(['hidden'], 'fields: { name: { type, hidden: true } }');
+  for (const name of IN_ACCESS_HANDLER) {
+    const meant = `handlers: { access: { access, ${name} } }`;
+    if (typeof definition[name] === 'function') add([name], meant);
+    if (Object.hasOwn(handlers, name)) add(['handlers', name], meant);
+  }
+  return found;
 }

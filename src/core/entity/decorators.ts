@@ -1,13 +1,45 @@
-import type { PluginDecorator } from '../plugin/metadata.js';
+import type { Bag } from '../base/record.js';
+import { declareWithoutClass } from '../plugin/decorate.js';
+import type { ClasslessPlugin, PluginDecorator } from '../plugin/metadata.js';
+import { defineModule as definePluginModule } from '../plugin/module.js';
 import {
   type DefinitionKey,
   PluginProperty,
   type PluginPropertyOptions,
   type PropertyValue,
 } from '../plugin/plugin-property.js';
-import { EntityType } from './entity-type.js';
+import { createPluginType, type PluginType } from '../plugin/plugin-type.js';
+import { checkEntityType } from './check.js';
+import { ENTITY_TYPES, type Module } from './declarations.js';
+import type { EntityTypeOptions } from './definition.js';
 import type { HandlerSource } from './handler.js';
 import { type LinkOptions, type LinkToOptions, linkKey } from './link.js';
+import { addedLinkKey, fillEntityDefaults, normalizeEntityType, rekeyAssignedOverrides } from './normalize.js';
+
+/** Declares a class as an entity type. List it in `entityTypes`. */
+export const EntityType: PluginType<EntityTypeOptions> = createPluginType(ENTITY_TYPES, '@EntityType', {
+  noun: 'Entity type',
+  inherited: ['keys', 'idType', 'fields', 'handlers'],
+  writtenOnce: 'links',
+  addedKey: addedLinkKey,
+  isUserOwned: (path) =>
+    (path.length === 2 && path[0] === 'handlers') ||
+    (path.length === 3 && path[0] === 'fields' && path[2] === 'schema'),
+  normalize: normalizeEntityType,
+  beforeAlter: rekeyAssignedOverrides,
+  fillDefaults: fillEntityDefaults,
+  validate: checkEntityType,
+});
+
+/** Declares an entity type with no class, for plain rows and plain JavaScript. List it in `entityTypes`. */
+export function defineEntityType<const Options extends EntityTypeOptions>(options: Options): ClasslessPlugin<Options> {
+  return declareWithoutClass({ pluginType: EntityType.id, decorator: 'defineEntityType', options: options as Bag });
+}
+
+/** Declares a module. It is installed by being listed in `modules`. */
+export function defineModule(module: Module): Module {
+  return definePluginModule(module);
+}
 
 /** `@PluginProperty` for entity types alone. */
 export function EntityTypeProperty<const Key extends DefinitionKey, Value extends PropertyValue<Key>>(

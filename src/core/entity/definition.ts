@@ -2,9 +2,8 @@ import type { PluginClass } from '../plugin/metadata.js';
 import type { PluginOptions } from '../plugin/plugin-type.js';
 import type { FieldOptions } from './field.js';
 import type { HandlerSource } from './handler.js';
-import type { IdType } from './id-kind.js';
+import type { IdType, PublicIdType } from './id-kind.js';
 import type { DeclaredLink, LinkDefinition, LinkOptions, OfEntity } from './link.js';
-import type { PublicIdType } from './public-id.js';
 
 /** Property names by role. */
 export interface EntityKeys<IdKey = string> {

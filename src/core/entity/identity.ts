@@ -1,7 +1,6 @@
 import { type Bag, isObject, own, put, read } from '../base/record.js';
 import type { EntityTypeDefinition } from './definition.js';
-import { type EntityId, ID_KINDS, type IdKind } from './id-kind.js';
-import { type PublicIdType, publicIdKind } from './public-id.js';
+import { type EntityId, ID_KINDS, type IdKind, type PublicIdType, publicIdKind } from './id-kind.js';
 
 /** One property of an id. */
 export interface IdPart {

@@ -1,5 +1,4 @@
-import type { Operation } from './operation.js';
-import type { Method } from './rels.js';
+import type { Method, Operation } from './rels.js';
 
 // A method's parameter is bivariant, so the function may name its own entity class.
 export type OfEntity<Result> = { get(entity: object): Result }['get'];

@@ -6,14 +6,13 @@ import { orderModules } from '../plugin/module.js';
 import type { PluginDefinition, PluginType } from '../plugin/plugin-type.js';
 import { describeFault } from '../plugin/provenance.js';
 import { addBundleClasses, separateBundleClasses } from './bundle-class.js';
-import { checkFields } from './check-fields.js';
+import { misplacedRules } from './check.js';
 import type { DeclarationSources, Declarations } from './declarations.js';
+import { checkFields, inferFields } from './declared-fields.js';
+import { EntityType } from './decorators.js';
 import type { EntityTypeDefinition } from './definition.js';
-import { EntityType } from './entity-type.js';
 import { FieldType, type FieldTypeOptions } from './field-type.js';
 import { identityOf } from './identity.js';
-import { inferFields } from './infer-fields.js';
-import { misplacedRules } from './misplaced.js';
 import { storedFields } from './stored-field.js';
 import { validateEntity } from './validate.js';
 

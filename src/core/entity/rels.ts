@@ -1,5 +1,14 @@
 // What each rel means. This table is the only place that knows.
-import { isTypeOperation, type Operation } from './operation.js';
+
+export type StandardOperation = 'view' | 'update' | 'delete' | 'create' | 'list' | 'view-revisions' | 'revert';
+
+/** What a user does to an entity or a type. A link may name one of your own. */
+export type Operation = StandardOperation | (string & {});
+
+/** Whether an access handler is asked about this operation with no entity. */
+export function isTypeOperation(operation: Operation): boolean {
+  return operation === 'list' || operation === 'create';
+}
 
 export const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 

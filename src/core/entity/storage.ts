@@ -1,4 +1,4 @@
-import type { Operator } from '../field/operator.js';
+import type { Operator } from '../field/kind.js';
 import type { EntityId } from './id-kind.js';
 
 /** Values by property. All must be equal; a `many` field must contain its value. */

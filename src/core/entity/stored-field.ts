@@ -1,6 +1,5 @@
 import { own } from '../base/record.js';
-import type { KindName, ValueKind } from '../field/kind.js';
-import { EQUALITY_OPERATORS, type OperatorList } from '../field/operator.js';
+import { EQUALITY_OPERATORS, type KindName, type OperatorList, type ValueKind } from '../field/kind.js';
 import type { EntityTypeDefinition } from './definition.js';
 import { type Choice, choicesOf, type FieldOptions } from './field.js';
 import { type FieldTypes, kindOfType } from './field-type.js';

@@ -1,6 +1,5 @@
 import { isWellFormed } from '../template/encode.js';
-import { defineKind, type ValueKind } from './kind.js';
-import { TEXT_OPERATORS } from './operator.js';
+import { defineKind, TEXT_OPERATORS, type ValueKind } from './kind.js';
 
 /** Every database must be able to store the text as it is. */
 export function textFault(text: string): string | undefined {

@@ -2,7 +2,7 @@ import { RelwayError, show } from '../base/error.js';
 import { type Bag, read } from '../base/record.js';
 import { parseBaseUrl } from '../routing/base-url.js';
 import { type Site, splitBaseUrl } from '../routing/site.js';
-import { parseTemplate } from '../template/template.js';
+import { parseTemplate } from '../template/index.js';
 
 /** The `baseUrl` option of one call, parsed. */
 interface CallBase {

@@ -1,8 +1,7 @@
 import { RelwayError } from '../base/error.js';
 import type { EntityTypeDefinition } from '../entity/definition.js';
 import { isExternal, isRouted, type LinkDefinition } from '../entity/link.js';
-import type { Operation } from '../entity/operation.js';
-import { foldRel, type Method, meaningOf, type RelMeaning, type Scope } from '../entity/rels.js';
+import { foldRel, type Method, meaningOf, type Operation, type RelMeaning, type Scope } from '../entity/rels.js';
 import { splitAtPathEnd } from '../routing/shape.js';
 import type { Site } from '../routing/site.js';
 import type { RouteEntry, RouteTable } from '../routing/table.js';

@@ -1,6 +1,6 @@
 import { type DefinitionProblem, RelwayError, show } from '../base/error.js';
 import { intern } from '../base/intern.js';
-import type { Module } from '../entity/module.js';
+import type { Module } from '../entity/declarations.js';
 import { foldRel } from '../entity/rels.js';
 import { encodeText } from '../template/encode.js';
 import { IANA_RELATIONS } from './iana.js';

@@ -1,13 +1,43 @@
 import { ignoreIfPending } from '../base/awaitable.js';
-import { type DefinitionProblem, messageOf } from '../base/error.js';
+import { type DefinitionProblem, messageOf, show } from '../base/error.js';
 import { type Bag, isPlainObject, own } from '../base/record.js';
-import { baseIdOf, deriveDrafts } from './derive.js';
-import { type Candidate, findCandidates, originOf, pickWinners } from './discover.js';
+import { baseIdOf, type Candidate, findCandidates, originOf, pickWinners } from './discover.js';
 import { type Build, type BuiltPlugin, Draft } from './draft.js';
 import { type Entry, isDeclaration, lineage, ownEntries, type Property } from './metadata.js';
 import type { AlterHook, Drafts, PluginSources } from './module.js';
 import { type AnyPluginType, rulesOf } from './plugin-type.js';
 import { describeOrigin, type Origin } from './provenance.js';
+
+function overridesOf(base: Draft, derive: (base: Bag) => unknown): [string, Bag][] {
+  const { derive: _, ...definition } = base.copy();
+  const result = derive(definition);
+  if (ignoreIfPending(result))
+    throw new Error('it returned a promise. Load what it needs before the registry is built.');
+  const entries = result instanceof Map ? [...result] : isPlainObject(result) ? Object.entries(result) : undefined;
+  if (!entries) throw new Error(`it returned ${show(result)}. Return an object of overrides by derivative id.`);
+  const broken = entries.find(
+    ([, overrides]) => !isPlainObject(overrides) || 'id' in overrides || 'derive' in overrides,
+  );
+  if (broken) throw new Error(`the overrides of ${show(broken[0])} must be an object, with no "id" and no "derive".`);
+  return entries.map(([key, overrides]) => [String(key), overrides]);
+}
+
+/**
+ * The drafts that stand for `base`: itself, unless its `derive` gives the overrides of others by derivative id. The
+ * derivative id '' keeps the base's own id.
+ */
+export function deriveDrafts(base: Draft): Draft[] {
+  const { derive } = base.data;
+  if (typeof derive !== 'function') return [base];
+  try {
+    if (base.id.includes(':')) throw new Error('a derived id splits at its first colon. Use a base id that has none.');
+    const derived = overridesOf(base, derive as (base: Bag) => unknown);
+    return derived.map(([key, overrides]) => base.derivative(key === '' ? base.id : `${base.id}:${key}`, overrides));
+  } catch (error) {
+    base.report('INVALID_DECLARATION', ['derive'], `its derive() failed: ${messageOf(error)}`);
+    return [];
+  }
+}
 
 const isProperty = (entry: Entry): entry is Property => !isDeclaration(entry);
 

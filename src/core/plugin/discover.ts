@@ -1,7 +1,6 @@
 import { type DefinitionProblem, show } from '../base/error.js';
 import { type Bag, isObject, own } from '../base/record.js';
 import { suggest } from '../base/suggest.js';
-import { baseIdOf } from './derive.js';
 import { BUILT_IN_CLASS } from './instantiate.js';
 import {
   type Declaration,
@@ -13,7 +12,7 @@ import {
   type PluginSource,
 } from './metadata.js';
 import { byWeightThenId, type PluginModule, type PluginSources } from './module.js';
-import { type AnyPluginType, rulesOf } from './plugin-type.js';
+import { type AnyPluginType, type PluginType, rulesOf } from './plugin-type.js';
 import { describeOrigin, type Origin } from './provenance.js';
 
 /** A declaration that was found, and where. */
@@ -24,6 +23,9 @@ export interface Candidate {
   /** It replaces a plugin that nothing declares, but that its base may derive. */
   readonly replacesDerived?: boolean;
 }
+
+/** A derived id splits at its first colon. */
+export const baseIdOf = (id: string): string => id.split(':', 1)[0] as string;
 
 export function originOf(by: string, source: object, module?: PluginModule): Origin {
   return { by, ...(typeof source === 'function' && { class: source.name }), ...(module && { module: module.id }) };
@@ -112,4 +114,12 @@ export function pickWinners(
     winners.set(id, { ...winner, replacesDerived });
   }
   return winners;
+}
+
+/** The plugin type of this id, if a module lists a plugin of it. */
+export function listedPluginType(id: string, modules: readonly PluginModule[]): PluginType | undefined {
+  return modules
+    .flatMap((module) => [own(module as unknown as Bag, id) ?? [], module.plugins ?? []].flat())
+    .flatMap((source) => (typeof source === 'function' || isObject(source) ? lineage(source) : []))
+    .flatMap((ancestor) => ownDeclarations(ancestor, id))[0]?.type as PluginType | undefined;
 }

@@ -1,6 +1,6 @@
 import { RelwayError, show } from '../base/error.js';
-import { refuseUnknownOptions } from '../base/options.js';
 import { isObject } from '../base/record.js';
+import { refuseUnknownOptions } from '../base/suggest.js';
 import { asUri } from '../format/concrete.js';
 import type { WebLink } from '../link/web-link.js';
 import { splitUrl } from '../routing/base-url.js';

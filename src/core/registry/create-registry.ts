@@ -1,3 +1,4 @@
+import { observersOfRegistries, type RequestObserver } from '../access/observer.js';
 import type { DefinitionProblem } from '../base/error.js';
 import { readDeclarations } from '../entity/read-declarations.js';
 import { CORE, Core } from '../runtime/core.js';
@@ -23,4 +24,15 @@ export function createRegistry(options: RegistryOptions = {}): Registry {
   const methods = { ...linkMethods(core), ...handlerMethods(core) };
   const of = (type: Subject) => typeHandle(methods, core.type(type).id);
   return Object.defineProperty(Object.assign(registry, methods, { of }), CORE, { value: core });
+}
+
+/** The same registry, with all that it reads and writes made known to `observer`. */
+export function observedRegistry(registry: Registry, core: Core, observer: RequestObserver): Registry {
+  const of = (type: Subject) => typeHandle(observed, core.type(type).id);
+  const observed: Parameters<typeof typeHandle>[0] & Registry = Object.create(
+    registry,
+    Object.getOwnPropertyDescriptors({ ...handlerMethods(core, observer), of }),
+  );
+  observersOfRegistries.set(observed, observer);
+  return observed;
 }

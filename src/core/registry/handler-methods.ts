@@ -7,7 +7,7 @@ import { redirectFor } from '../access/redirect.js';
 import { resolveRoute } from '../access/resolve.js';
 import { ignoreIfPending } from '../base/awaitable.js';
 import { RelwayError, show } from '../base/error.js';
-import { refuseUnknownOptions } from '../base/options.js';
+import { refuseUnknownOptions } from '../base/suggest.js';
 import type { CompiledLink } from '../link/compiled-link.js';
 import type { LinksOptions } from '../link/options.js';
 import { splitUrl } from '../routing/base-url.js';

@@ -1,7 +1,7 @@
 import { RelwayError, show } from '../base/error.js';
-import { refuseUnknownOptions } from '../base/options.js';
 import { isObject } from '../base/record.js';
-import type { Module } from '../entity/module.js';
+import { refuseUnknownOptions } from '../base/suggest.js';
+import type { Module } from '../entity/declarations.js';
 import type { PluginSource } from '../plugin/metadata.js';
 import { checkProcessors } from '../routing/alias.js';
 import type { RegistrySettings } from '../runtime/settings.js';

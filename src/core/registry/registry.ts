@@ -1,6 +1,6 @@
 import type { EntityTypeDefinition } from '../entity/definition.js';
 import type { EntityId } from '../entity/id-kind.js';
-import type { Operation } from '../entity/operation.js';
+import type { Operation } from '../entity/rels.js';
 import type { EntityStorage } from '../entity/storage.js';
 import type { Violation } from '../entity/validate.js';
 import type { LinksOptions } from '../link/options.js';

@@ -1,4 +1,4 @@
-import type { StandardOperation } from '../entity/operation.js';
+import type { StandardOperation } from '../entity/rels.js';
 import type { LinksOptions } from '../link/options.js';
 import type { WebLink } from '../link/web-link.js';
 import type { ClasslessPlugin } from '../plugin/metadata.js';

@@ -1,7 +1,6 @@
 import { RelwayError, show } from '../base/error.js';
-import { refuseUnknownOptions } from '../base/options.js';
 import { isPlainObject } from '../base/record.js';
-import { suggest } from '../base/suggest.js';
+import { refuseUnknownOptions, suggest } from '../base/suggest.js';
 
 /** The `languages` option of `createRegistry`. It has `prefixes` or `domains`, by language code. */
 export interface LanguageOptions {

@@ -1,7 +1,6 @@
 import type { IdType } from '../entity/id-kind.js';
 import type { Distinction, LinkOptions } from '../entity/link.js';
-import type { Operation } from '../entity/operation.js';
-import { localName, type Method } from '../entity/rels.js';
+import { localName, type Method, type Operation } from '../entity/rels.js';
 
 /** One row of the route table. It is plain, frozen data. */
 export interface Route {

@@ -1,7 +1,6 @@
 import { decodeText, encodeText, toWellFormed } from '../template/encode.js';
 import { codesOf, LiteralTrie, SLASH } from './literal-trie.js';
-import { bySpecificity, type Pattern, RANK, type Segment } from './segment.js';
-import { splitSegment } from './split-segment.js';
+import { bySpecificity, type Pattern, RANK, type Segment, splitSegment } from './segment.js';
 
 export interface Edge<Leaf> extends Pattern {
   readonly node: TreeNode<Leaf>;

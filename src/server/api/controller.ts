@@ -1,5 +1,5 @@
 import type { Awaitable } from '../../core/base/awaitable.js';
-import type { Cacheability } from '../../core/entity/cacheability.js';
+import type { Cacheability } from '../../core/entity/access-handler.js';
 import type { Method } from '../../core/entity/rels.js';
 import type { Registry } from '../../core/registry/registry.js';
 import type { Route, RouteParams } from '../../core/routing/route.js';

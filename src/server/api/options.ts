@@ -1,5 +1,5 @@
 import { RelwayError, show } from '../../core/base/error.js';
-import { refuseUnknownOptions } from '../../core/base/options.js';
+import { refuseUnknownOptions } from '../../core/base/suggest.js';
 import type { HandlerRequest } from '../../request/message.js';
 
 export interface Limits {

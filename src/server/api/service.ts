@@ -1,5 +1,5 @@
 import { RelwayError } from '../../core/base/error.js';
-import { listedPluginType } from '../../core/plugin/listed-type.js';
+import { listedPluginType } from '../../core/plugin/discover.js';
 import type { Registry } from '../../core/registry/registry.js';
 import type { Route } from '../../core/routing/route.js';
 import type { HostMatch } from '../../core/routing/site.js';

@@ -1,8 +1,8 @@
 // The names of cache tags. For a type "post", `post:5` marks a response that read that entity, `post_list` one that
 // read a list, and `post` one that read either.
 import { RelwayError, show } from '../../core/base/error.js';
-import { refuseUnknownOptions } from '../../core/base/options.js';
 import { isObject } from '../../core/base/record.js';
+import { refuseUnknownOptions } from '../../core/base/suggest.js';
 import type { Core } from '../../core/runtime/core.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import { ownType } from '../../core/runtime/trace.js';

@@ -1,6 +1,6 @@
 import type { RequestObserver } from '../../core/access/observer.js';
 import { codeOf } from '../../core/base/error.js';
-import type { Cacheability } from '../../core/entity/cacheability.js';
+import type { Cacheability } from '../../core/entity/access-handler.js';
 import type { EntityStorage } from '../../core/entity/storage.js';
 import type { Core } from '../../core/runtime/core.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';

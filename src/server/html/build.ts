@@ -1,8 +1,7 @@
 // What components add to the plugin pipeline: folders, and replaced components that stay usable.
 import type { DefinitionProblem } from '../../core/base/error.js';
-import { assemble, buildPlugins } from '../../core/plugin/build.js';
-import { baseIdOf, deriveDrafts } from '../../core/plugin/derive.js';
-import { type Candidate, describeCandidate, findCandidates } from '../../core/plugin/discover.js';
+import { assemble, buildPlugins, deriveDrafts } from '../../core/plugin/build.js';
+import { baseIdOf, type Candidate, describeCandidate, findCandidates } from '../../core/plugin/discover.js';
 import type { Build, BuiltPlugin, Draft } from '../../core/plugin/draft.js';
 import { construct } from '../../core/plugin/instantiate.js';
 import type { PluginSources } from '../../core/plugin/module.js';

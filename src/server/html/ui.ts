@@ -1,6 +1,6 @@
 import { RelwayError } from '../../core/base/error.js';
 import type { Bag } from '../../core/base/record.js';
-import type { Cacheability } from '../../core/entity/cacheability.js';
+import type { Cacheability } from '../../core/entity/access-handler.js';
 import { type BuiltComponent, type ComponentCatalog, qualifiedName } from './catalog.js';
 import { type Content, html, type Markup } from './markup.js';
 import { type ComponentOptions, readProps } from './props.js';

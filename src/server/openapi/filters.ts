@@ -2,7 +2,7 @@
 
 import type { Bag } from '../../core/base/record.js';
 import { operatorsOf, type StoredField } from '../../core/entity/stored-field.js';
-import { EQUALITY_OPERATORS, type OperatorList } from '../../core/field/operator.js';
+import { EQUALITY_OPERATORS, type OperatorList } from '../../core/field/kind.js';
 import { MAX_OPERAND_LENGTH } from '../../storage/query.js';
 import type { Endpoint } from '../api/endpoint.js';
 import { parameterFor } from '../api/filter-query.js';

@@ -1,7 +1,7 @@
 import type { LinkContext } from '../../core/access/link-context.js';
 import { type Resolved, storedValue } from '../../core/access/resolve.js';
 import { own } from '../../core/base/record.js';
-import type { Operation } from '../../core/entity/operation.js';
+import type { Operation } from '../../core/entity/rels.js';
 import type { StoredField } from '../../core/entity/stored-field.js';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
 import type { RouteParams } from '../../core/routing/route.js';

@@ -4,8 +4,8 @@ import { isObject } from '../../core/base/record.js';
 import type { StoredField } from '../../core/entity/stored-field.js';
 import { fromBase64 } from '../../core/field/binary.js';
 import { NOT_FINITE, shortestDecimal } from '../../core/field/decimal.js';
-import { integerFromText } from '../../core/field/integer.js';
 import type { KindName } from '../../core/field/kind.js';
+import { integerFromText } from '../../core/field/number.js';
 import type { Column } from './column.js';
 import { fromJsonText, holdsJson, NUMBER_TEXT, parseDay, parseTime, wordsFor } from './text-forms.js';
 

@@ -1,10 +1,10 @@
 import { type Kysely, sql } from 'kysely';
 import { RelwayError, show } from '../../core/base/error.js';
-import { refuseUnknownOptions } from '../../core/base/options.js';
+import { refuseUnknownOptions } from '../../core/base/suggest.js';
 import type { EntityTypeDefinition } from '../../core/entity/definition.js';
 import type { EntityId } from '../../core/entity/id-kind.js';
 import type { EntityStorage, ListQuery, RevisionQuery, WriteOptions } from '../../core/entity/storage.js';
-import { OPERATORS } from '../../core/field/operator.js';
+import { OPERATORS } from '../../core/field/kind.js';
 import { BUILT_IN_CLASS } from '../../core/plugin/instantiate.js';
 import { type Key, Layout, type Row } from '../layout.js';
 import { readListQuery, readRevisionQuery, type Selection } from '../query.js';

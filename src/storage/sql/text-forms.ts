@@ -4,7 +4,7 @@
 import type { StoredField } from '../../core/entity/stored-field.js';
 import { toBase64 } from '../../core/field/binary.js';
 import { isDateText } from '../../core/field/date.js';
-import { isIntegerText } from '../../core/field/integer.js';
+import { isIntegerText } from '../../core/field/number.js';
 
 export const holdsJson = ({ many, valueKind }: StoredField): boolean => many === true || valueKind.isStructured;
 

@@ -1,6 +1,6 @@
 // The SQL of each operator. It gives the answers of `matchesCondition`.
 import { sql } from 'kysely';
-import type { RangeOperator } from '../../core/field/operator.js';
+import type { RangeOperator } from '../../core/field/kind.js';
 import type { Comparison } from '../query.js';
 import { type Column, matches, operand, type Sql } from './column.js';
 import type { Dialect } from './dialect.js';

@@ -1,9 +1,9 @@
 // The SQL by which a column compares as its field's values do.
 import { compareDecimals, shortestDecimal } from '../../core/field/decimal.js';
-import { integerFromText } from '../../core/field/integer.js';
+import { isUuid } from '../../core/field/id.js';
 import type { KindName } from '../../core/field/kind.js';
 import { KINDS } from '../../core/field/kinds.js';
-import { isUuid } from '../../core/field/uuid.js';
+import { integerFromText } from '../../core/field/number.js';
 import type { ColumnField, Mapping } from './mapping.js';
 import { type ColumnMetadata, isPostgres } from './metadata.js';
 import { isNumeric, kindOf, toProperty, typeOf } from './values.js';

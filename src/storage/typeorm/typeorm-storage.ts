@@ -1,11 +1,11 @@
 import type { DataSource, EntityManager } from 'typeorm';
 import type { MemberLister } from '../../core/access/members.js';
 import { RelwayError, show } from '../../core/base/error.js';
+import type { FieldDescriber } from '../../core/entity/declared-fields.js';
 import type { EntityTypeDefinition } from '../../core/entity/definition.js';
 import type { EntityId } from '../../core/entity/id-kind.js';
-import type { FieldDescriber } from '../../core/entity/infer-fields.js';
 import type { EntityStorage, ListQuery, WriteOptions } from '../../core/entity/storage.js';
-import { OPERATORS } from '../../core/field/operator.js';
+import { OPERATORS } from '../../core/field/kind.js';
 import { BUILT_IN_CLASS } from '../../core/plugin/instantiate.js';
 import { coreOf } from '../../core/runtime/core.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';

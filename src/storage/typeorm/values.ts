@@ -2,8 +2,8 @@
 import type { DataSource } from 'typeorm';
 import { isObject } from '../../core/base/record.js';
 import { FLOAT_DIGITS, shortestDecimal } from '../../core/field/decimal.js';
-import { integerFromText } from '../../core/field/integer.js';
 import type { KindName, ValueKind } from '../../core/field/kind.js';
+import { integerFromText } from '../../core/field/number.js';
 import { type ColumnMetadata, isPostgres } from './metadata.js';
 
 const KINDS_BY_TYPE: readonly (readonly [RegExp, KindName])[] = [

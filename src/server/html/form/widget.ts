@@ -3,7 +3,7 @@
 import { messageOf } from '../../../core/base/error.js';
 import type { Choice } from '../../../core/entity/field.js';
 import type { StoredField } from '../../../core/entity/stored-field.js';
-import { toDate } from '../../../core/field/datetime.js';
+import { toDate } from '../../../core/field/date.js';
 import { FLOAT_DIGITS } from '../../../core/field/decimal.js';
 import type { Control, FormValue } from './form.js';
 

@@ -1,6 +1,6 @@
 // What each extension relation means, for the page at its URI.
 
-import type { Operation } from '../../../core/entity/operation.js';
+import type { Operation } from '../../../core/entity/rels.js';
 import { type Relation, relationIn } from '../../../core/link/relations.js';
 import { locate, splitUrl } from '../../../core/routing/base-url.js';
 import type { Core } from '../../../core/runtime/core.js';

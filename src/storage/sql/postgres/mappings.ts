@@ -1,8 +1,8 @@
 // Which PostgreSQL column types hold which kinds of value, and how. A pair that MAPPINGS lacks is refused.
 // All is read as text or as a float, so that neither the driver nor the app's type parsers change a value.
 import { sql } from 'kysely';
+import { isUuid } from '../../../core/field/id.js';
 import type { KindName } from '../../../core/field/kind.js';
-import { isUuid } from '../../../core/field/uuid.js';
 import { type ColumnSource, type Mapping, type Sql, unchanged } from '../column.js';
 import { booleanWriter, isInt64Text, toBareJson, toJson, wordsFor } from '../text-forms.js';
 import { decimalInFloat, decimalInInteger, decimalInMoney, decimalInNumeric } from './decimals.js';
