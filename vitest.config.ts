@@ -33,6 +33,8 @@ export default defineConfig({
   // Each run in watch mode rebuilds dist/, which must not start another run.
   server: { watch: { ignored: ['**/dist/**'] } },
   test: {
+    // Vitest would leave one core idle, which on two cores means one file at a time.
+    maxWorkers: '100%',
     globalSetup: ['test/support/skipped.ts', 'test/support/rebuild.ts'],
     // No test imports src/, so Vitest cannot tell which of them a change there concerns.
     forceRerunTriggers: [...configDefaults.forceRerunTriggers, '**/src/**/*.ts'],

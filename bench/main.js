@@ -17,6 +17,7 @@ const ROWS = [
   'varnish',
   'heap',
   'bundle',
+  'import',
   'startup',
   'paging',
   'memory',

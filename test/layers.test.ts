@@ -1,6 +1,6 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 
 const within = (folder, names) => names.split(' ').map((name) => `${folder}/${name}`);
 
@@ -112,4 +112,41 @@ test('operations, the API and pages reach storage through the checker, so that c
   const bypasses = (file) =>
     /^server\/(?:operations|api|pages)\//.test(file) && /requireStorage|\.storage\??\./.test(textOf(file));
   expect(files.filter(bypasses)).toEqual([]);
+});
+
+describe('the built chunks', () => {
+  const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
+
+  /** The packages that an entry loads at once, and the files of src/ that its chunks were made from. */
+  function builtFrom(entry) {
+    const [chunks, found] = [new Set([exports[entry].default]), new Set()];
+    for (const chunk of chunks) {
+      const beside = (path) => posix.join(posix.dirname(chunk), path);
+      for (const [, name] of readFileSync(chunk, 'utf8').matchAll(/^(?:(?:import|export) .* from|import) "(.+)";$/gm)) {
+        if (name.startsWith('.')) chunks.add(beside(name));
+        else found.add(name);
+      }
+      // A chunk that only exports from others has no map.
+      const { sources = [] } = existsSync(`${chunk}.map`) ? JSON.parse(readFileSync(`${chunk}.map`, 'utf8')) : {};
+      for (const source of sources) found.add(posix.relative('src', beside(source)));
+    }
+    return [...found];
+  }
+
+  test.each(Object.keys(exports).filter((entry) => exports[entry].types))(
+    'of %s load nothing that its source does not',
+    (entry) => {
+      const allowed = loadedBy(posix.relative('dist', exports[entry].default).replace(/\.js$/, '.ts'));
+      expect(builtFrom(entry)).toContain('core/base/error.ts');
+      expect(builtFrom(entry).filter((name) => !allowed.includes(name))).toEqual([]);
+    },
+  );
+
+  test('hold each module once', () => {
+    const maps = readdirSync('dist', { recursive: true }).filter((file) => /^(?!cjs).*\.js\.map$/.test(file));
+    const sources = maps.flatMap((file) => JSON.parse(readFileSync(`dist/${file}`, 'utf8')).sources);
+    const names = sources.map((source) => source.replace(/^(?:\.\.\/)+/, ''));
+    expect(names).toContain('src/request/problem.ts');
+    expect(names.filter((name, at) => names.indexOf(name) !== at)).toEqual([]);
+  });
 });

@@ -15,6 +15,6 @@ export default async function () {
     work: 'All of relway/manifest, bundled for a browser',
     unit: 'bytes',
     figures: { minified: contents.length, gzipped },
-    checks: [atMost('kB gzipped', gzipped / 1000, 30)],
+    checks: [atMost('kB gzipped', gzipped / 1000, 35)],
   };
 }

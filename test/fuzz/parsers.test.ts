@@ -3,7 +3,7 @@ import { createRegistry, MemoryStorage, RelwayError } from 'relway';
 import { createHandler } from 'relway/http';
 import { parseTemplate } from 'relway/template';
 import { expect, test, vi } from 'vitest';
-import { fingerprint } from '../../dist/core/base/fingerprint.js';
+import { fingerprint } from '../../src/core/base/fingerprint.js';
 import { clientOf } from '../support/client.js';
 import { registryOf } from '../support/registry.js';
 import { asForm, pagesAt, serveOn } from '../support/stores.js';

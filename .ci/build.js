@@ -1,0 +1,65 @@
+// Builds dist/ for each entry in the "exports" of package.json: dist/a/b.js comes from src/a/b.ts.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { posix } from 'node:path';
+import { build } from 'rolldown';
+
+const { exports, bin, dependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const entries = Object.values(exports).filter((entry) => entry.require);
+const libraries = entries.map((entry) => entry.default);
+/** The command hands its module hooks to Node by their path. */
+const commands = [bin.relway, 'dist/cli/compiled-hooks.js'];
+/** Dependencies that have no CommonJS form, and so are compiled into dist/cjs. */
+const ESM_ONLY = ['path-to-regexp'];
+
+function write(path, text) {
+  mkdirSync(posix.dirname(path), { recursive: true });
+  writeFileSync(path, text);
+}
+
+/** Each module lands in one chunk, which all entries that need it share. So module state exists once. */
+function bundle(files, output, inlined = []) {
+  const names = files.map((file) => posix.relative('dist', file).replace(/\.js$/, ''));
+  const packages = Object.keys({ ...dependencies, ...peerDependencies }).filter((name) => !inlined.includes(name));
+  return build({
+    input: Object.fromEntries(names.map((name) => [name, `src/${name}.ts`])),
+    platform: 'neutral',
+    external: (id) => id.startsWith('node:') || packages.some((name) => `${id}/`.startsWith(`${name}/`)),
+    output: {
+      chunkFileNames: 'chunks/[name]-[hash].js',
+      keepNames: true,
+      minifyInternalExports: false,
+      // The declarations have the doc comments, and src/ is published for the source maps.
+      comments: { jsdoc: false },
+      sourcemap: true,
+      sourcemapExcludeSources: true,
+      ...output,
+    },
+  });
+}
+
+const reexport = (from, to) => `export * from '${posix.relative(posix.dirname(from), to)}';\n`;
+
+rmSync('dist', { recursive: true, force: true });
+const declared = once(spawn(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' }), 'exit');
+
+await bundle([...libraries, ...commands], { dir: 'dist', format: 'esm' });
+
+// For loaders that cannot require an ES module, such as Jest's.
+const commonJs = { dir: 'dist/cjs', format: 'cjs', strict: true, esModule: true, dynamicImportInCjs: false };
+await bundle(libraries, commonJs, ESM_ONLY);
+for (const name of ESM_ONLY) write(`dist/cjs/${name}.LICENSE`, readFileSync(`node_modules/${name}/LICENSE`));
+write('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
+
+for (const entry of entries) {
+  const { types, 'module-sync': required } = entry.require;
+  // tsx compiles a second copy of any .js or .mjs file that is required. It leaves a file with no extension to Node.
+  write(required, reexport(required, entry.default));
+  // Both forms share the ESM declarations, so that each class, and an augmentation of KnownLinks, exists once.
+  const note = '// @ts-ignore "module": "node16" refuses ESM here, though only its types are read.';
+  write(types, `${note}\n${reexport(types, entry.default)}`);
+}
+
+const [status] = await declared;
+process.exitCode = status ?? 1;
