@@ -1,4 +1,4 @@
-// What each operator means. The SQL in sql/where.ts gives the same answers.
+// What each operator means. The SQL of condition-tree.ts gives the same answers.
 import type { ListCondition } from '../core/entity/storage.js';
 import type { StoredField } from '../core/entity/stored-field.js';
 import type { RangeOperator } from '../core/field/kind.js';

@@ -21,9 +21,17 @@ function casesOf(character: string): string[] {
 }
 
 /** A pattern for GLOB or a regular expression, in which "é" becomes "[Éé]". `literal` escapes a character with no other case. */
-export function caselessPattern(sought: string, literal: (character: string) => string): string {
+function caselessPattern(sought: string, literal: (character: string) => string): string {
   return Array.from(sought, (character) => {
     const cases = casesOf(character);
     return cases.length > 1 ? `[${cases.join('')}]` : literal(character);
   }).join('');
 }
+
+/** `includesIgnoringCase` as a pattern for PostgreSQL's `~`. */
+export const caselessRegExp = (sought: string, atStart: boolean): string =>
+  (atStart ? '^' : '') + caselessPattern(sought, escapeRegExp);
+
+/** `includesIgnoringCase` as a pattern for SQLite's GLOB. */
+export const caselessGlob = (sought: string, atStart: boolean): string =>
+  `${atStart ? '' : '*'}${caselessPattern(sought, (it) => it.replace(/[*?[]/, '[$&]'))}*`;

@@ -1,15 +1,15 @@
 import { type Kysely, sql } from 'kysely';
 import { type RelwayError, show } from '../../core/base/error.js';
 import type { StoredField } from '../../core/entity/stored-field.js';
+import { alternativesTree, comparisonTree, leavesOf, selectionTree } from '../condition-tree.js';
 import type { Key, Layout, Row } from '../layout.js';
 import type { Selection } from '../query.js';
+import { Clauses, joined } from './clauses.js';
 import { type Column, matches, type Sql } from './column.js';
 import { asText, BYTES, decode } from './decode.js';
 import type { Connection, Dialect, TableName, TableTraits } from './dialect.js';
 import { errorCodeOf, misfitError } from './failure.js';
-import { isAfter, joined, orderBy, type SortTerm } from './select-clauses.js';
 import { recoverably } from './transaction.js';
-import { conditionSql } from './where.js';
 
 /** Each key that is spelled out takes a few bound parameters, and SQLite allows 32,766. */
 const KEYS_PER_QUERY = 1000;
@@ -146,47 +146,39 @@ export class Table {
     return rows[0];
   }
 
-  async select(db: Kysely<unknown>, { alternatives, where, order, after, limit }: Selection): Promise<Row[]> {
-    const equalities = await this.filter(db, alternatives);
-    const tests = [equalities];
-    for (const comparison of where) {
-      const column = this.column(comparison.field);
-      const test = await conditionSql(this.dialect, column, comparison, {
-        validValues: (values) => this.validValues(db, column.field, values),
-        orderKey: () => this.orderKey(db, column, equalities),
-      });
-      tests.push(test);
-    }
-    const filter = joined(tests, 'and');
-    const terms: SortTerm[] = [];
-    for (const { field, descending } of order) {
-      const column = this.column(field);
-      const key = await this.orderKey(db, column, equalities);
-      terms.push({ column, key, descending, nullable: key !== column.ref || !column.notNull });
-    }
-    const page = after ? sql`${filter} and ${isAfter(terms, after)}` : filter;
+  async select(db: Kysely<unknown>, selection: Selection): Promise<Row[]> {
+    const { order, limit } = selection;
+    const clauses = await this.clausesFor(db, selection);
+    const page = clauses.where(selectionTree(selection, (field) => clauses.isNullable(field)));
     const tail = limit === undefined ? sql`` : sql` limit ${sql.lit(limit)}`;
     // The id only breaks ties, which matters once the list is cut into pages.
-    const sortedBy = terms.map(({ column }) => column).filter((it) => limit !== undefined || !this.ids.includes(it));
-    const rows = await this.rows(db, sql`${this.selectAll} where ${page} order by ${orderBy(terms)}${tail}`, sortedBy);
+    const sortedBy = order
+      .map(({ field }) => this.column(field))
+      .filter((it) => limit !== undefined || !this.ids.includes(it));
+    const rows = await this.rows(
+      db,
+      sql`${this.selectAll} where ${page} order by ${clauses.orderBy(order)}${tail}`,
+      sortedBy,
+    );
     for (const column of sortedBy) await this.refuseMalformedText(db, column, rows);
     return rows;
   }
 
-  private async filter(db: Kysely<unknown>, alternatives: Selection['alternatives']): Promise<Sql> {
-    const conditions = alternatives.flat();
-    const valid = new Map<StoredField, Set<unknown>>();
-    for (const field of new Set(conditions.map((it) => it.field))) {
-      const values = new Set(conditions.flatMap((it) => (it.field === field && it.value !== null ? [it.value] : [])));
-      valid.set(field, new Set([null, ...(await this.validValues(db, field, [...values]))]));
+  /** Asks the database which of the values sought are valid, and by which expression each field can be sorted. */
+  private async clausesFor(db: Kysely<unknown>, { alternatives, where, order }: Selection): Promise<Clauses> {
+    const clauses = new Clauses(this.dialect, (field) => this.column(field));
+    const equalities = alternativesTree(alternatives);
+    const leaves = [equalities, ...where.map(comparisonTree)].flatMap(leavesOf);
+    const sought = leaves.filter((it) => it.kind === 'anyOf');
+    for (const field of new Set(sought.map((it) => it.field))) {
+      const values = new Set(sought.flatMap((it) => (it.field === field ? it.values : [])));
+      values.delete(null);
+      clauses.validValues.set(field, new Set(await this.validValues(db, field, [...values])));
     }
-    const tests = alternatives
-      .filter((all) => all.every(({ field, value }) => valid.get(field)?.has(value)))
-      .map((all) => all.map(({ field, value }) => matches(this.column(field).ref, this.column(field).mapping, value)));
-    return joined(
-      tests.map((all) => joined(all, 'and')),
-      'or',
-    );
+    const filter = clauses.where(equalities);
+    for (const field of new Set([...leaves.filter((it) => it.kind === 'range'), ...order].map((it) => it.field)))
+      clauses.sortKeys.set(field, await this.orderKey(db, this.column(field), filter));
+    return clauses;
   }
 
   /** The column itself, so that its index is used, unless the list has a row that would then be misplaced. */

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import type { KindName } from '../../../core/field/kind.js';
 import { retryDeadlocks } from '../../deadlock.js';
-import { caselessPattern } from '../../ignore-case.js';
+import { caselessRegExp } from '../../ignore-case.js';
 import { idParameters, withCast } from '../column.js';
 import type { Dialect } from '../dialect.js';
 import { brokenConstraint, describe, traits } from './catalog.js';
@@ -61,9 +61,8 @@ export const postgres: Dialect = {
     return leavesRoom || rows.length === 0;
   },
   includesText({ mapping }, sought, atStart) {
-    const pattern = caselessPattern(sought, (character) => character.replace(/[\\^$.*+?()[\]{}|]/, '\\$&'));
     // A collation that ignores case or accents supports no regular expression.
-    return sql`(${mapping.read}) collate "C" ~ ${(atStart ? '^' : '') + pattern}`;
+    return sql`(${mapping.read}) collate "C" ~ ${caselessRegExp(sought, atStart)}`;
   },
   isAmong(column, ids) {
     const { cast, spellings, comparable } = column.mapping;

@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import { messageOf } from '../../../core/base/error.js';
 import { FLOAT_DIGITS } from '../../../core/field/decimal.js';
 import type { KindName } from '../../../core/field/kind.js';
-import { caselessPattern } from '../../ignore-case.js';
+import { caselessGlob } from '../../ignore-case.js';
 import { type ColumnSource, idParameters } from '../column.js';
 import type { Connection, Dialect, TableName } from '../dialect.js';
 import { GENERATED_FAULT } from '../failure.js';
@@ -67,8 +67,7 @@ export const sqlite: Dialect = {
   lockSchema: async () => {},
   reserveId: async () => true,
   includesText({ ref }, sought, atStart) {
-    const pattern = caselessPattern(sought, (character) => character.replace(/[*?[]/, '[$&]'));
-    return sql`cast(${ref} as text) glob ${`${atStart ? '' : '*'}${pattern}*`}`;
+    return sql`cast(${ref} as text) glob ${caselessGlob(sought, atStart)}`;
   },
   isAmong(column, ids) {
     const items = idParameters(column, ids).map((it) => (typeof it === 'bigint' ? String(it) : JSON.stringify(it)));
