@@ -63,13 +63,13 @@ function refused(error: unknown, fit: Refused['fit']): Refused {
 }
 
 /** A response depends on the entities that its path names. */
-function recordRoute({ core, checker: { observer }, type, plan, found }: AccessContext): void {
+function recordRoute({ core, checker: { observer }, type, link, found }: AccessContext): void {
   if (found.entity) observer?.recordRead(type, found.entity);
   // Only canonical URLs are kept unique. A write to any entity of the type may change which one this look-up by fields
   // finds.
-  const isByFields = found.entity && !plan.placeholders.some(({ role }) => role === 'id');
-  if (isByFields && foldRel(plan.rel) !== 'canonical') observer?.recordRead(type);
-  for (const { name, target } of plan.placeholders) {
+  const isByFields = found.entity && !link.placeholders.some(({ role }) => role === 'id');
+  if (isByFields && foldRel(link.rel) !== 'canonical') observer?.recordRead(type);
+  for (const { name, target } of link.placeholders) {
     const parent = own(found.entities, name);
     if (target && parent) observer?.recordRead(core.type(target.id), parent);
   }
@@ -79,13 +79,13 @@ function recordRoute({ core, checker: { observer }, type, plan, found }: AccessC
 async function movedTo(
   { core, rules, located: { params, requestUrl } }: Hearing<Served>,
   { checker, type, found: { entity } }: AccessContext,
-  { plan }: Served,
+  { link }: Served,
   linkOptions: ResolvedLinkOptions,
 ): Promise<Moved | undefined> {
-  if (!plan.declaration.decorative || !entity || !(await mayLearnUrl(checker, type, plan, entity))) return undefined;
+  if (!link.declaration.decorative || !entity || !(await mayLearnUrl(checker, type, link, entity))) return undefined;
   const { prefix, path, search } = requestUrl;
   const from = rules.namesHostInRedirects ? { ...linkOptions, origin: core.defaultLinkOptions.origin } : linkOptions;
-  const location = redirectFor(core, plan, { params, search }, entity, from);
+  const location = redirectFor(core, link, { params, search }, entity, from);
   // An alias may stand for a path with an old slug, and must not redirect to itself.
   const current = prefix + asUri(path);
   if (location === undefined || [current, linkOptions.origin + current].includes(location.replace(/\?.*/s, '')))
@@ -95,17 +95,17 @@ async function movedTo(
 
 async function judge<Target extends Served>(
   hearing: Hearing<Target>,
-  { served, plan }: Candidate<Target>,
+  { served, link }: Candidate<Target>,
 ): Promise<Verdict<Target>> {
   const { core, rules, located, checker, reader } = hearing;
   const { method, params } = located;
-  const found = await resolveRoute(core, plan, params, reader);
+  const found = await resolveRoute(core, link, params, reader);
   if (!found) return refused(notFound(), 'missing');
-  const type = core.type(plan.definition.id);
-  const context = { core, checker, type, plan, found, operation: operationFor({ plan }, method) };
+  const type = core.type(link.definition.id);
+  const context = { core, checker, type, link, found, operation: operationFor({ link }, method) };
   if (checker.observer) recordRoute(context);
 
-  const linkOptions = entityLinkOptions(located.linkOptions, served.plan, params);
+  const linkOptions = entityLinkOptions(located.linkOptions, served.link, params);
   const moved = await movedTo(hearing, context, served, linkOptions);
   if (moved && rules.redirectsFirst) return moved;
   try {
@@ -124,7 +124,7 @@ async function judgeInTurn<Target extends Served>(
   entity: object,
 ): Promise<Verdict<Target>> {
   const { core, request, checker, writeQueues } = hearing;
-  const type = core.type(candidate.plan.definition.id);
+  const type = core.type(candidate.link.definition.id);
   const turns: EndTurn[] = [];
   const endTurn = () => {
     for (const end of turns.splice(0)) end();
@@ -154,13 +154,13 @@ export async function admit<Target extends Served>(
   let refusal: Refused | undefined;
   let isOwned = false;
   for (const candidate of located.candidates) {
-    const { served, plan, isReserve } = candidate;
+    const { served, link, isReserve } = candidate;
     if (isReserve && isOwned) break;
     const verdict = await judge(hearing, candidate);
     if (verdict.kind === 'moved') return verdict;
     if (verdict.kind === 'admitted') {
       const { entity } = verdict.found;
-      return isWrite && plan.isInState && entity && !served.isBuiltIn
+      return isWrite && link.isInState && entity && !served.isBuiltIn
         ? judgeInTurn(hearing, candidate, entity)
         : verdict;
     }
@@ -168,7 +168,7 @@ export async function admit<Target extends Served>(
     const { fit } = verdict;
     if (isWrite && fit === 'applies' && !rules.triesNextAfterDenial) return verdict;
     // A controller that an owner has borrowed must not run in another state under its own link's name.
-    isOwned ||= !isReserve && (fit === 'applies' || (fit === 'out-of-state' && plan !== served.plan));
+    isOwned ||= !isReserve && (fit === 'applies' || (fit === 'out-of-state' && link !== served.link));
     const saysMore = !rules.triesNextAfterDenial || refusal?.problem.status === 403;
     if (!refusal || refusal.fit === 'missing' || (saysMore && fit !== 'missing')) refusal = verdict;
   }

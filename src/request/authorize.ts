@@ -13,7 +13,7 @@ export interface AccessContext {
   readonly core: Core;
   readonly checker: AccessChecker;
   readonly type: RuntimeType;
-  readonly plan: CompiledLink;
+  readonly link: CompiledLink;
   readonly found: Resolved;
   readonly operation: Operation;
 }
@@ -24,19 +24,19 @@ export function mayPerform({ checker, type, operation, found }: AccessContext): 
 }
 
 /** Whether the entity is in a state that the link's `when` names. */
-export const isInState = ({ plan, found }: AccessContext): boolean =>
-  !found.entity || plan.isInState?.(found.entity) !== false;
+export const isInState = ({ link, found }: AccessContext): boolean =>
+  !found.entity || link.isInState?.(found.entity) !== false;
 
 /** Throws unless the operation is allowed, and makes sense for the parents and the revision that its link names. */
 export function authorize(context: AccessContext): Awaitable<void> {
-  const { core, checker, plan, operation, found } = context;
+  const { core, checker, link, operation, found } = context;
   const allowed = after(
     mayPerform(context),
-    (may) => may && (operation !== 'create' || mayViewParents(core, checker, plan, found)),
+    (may) => may && (operation !== 'create' || mayViewParents(core, checker, link, found)),
   );
   return after(allowed, (may) => {
     if (!may) throw forbidden();
-    if (plan.pastRevision && found.entity && found.revision === found.entity) {
+    if (link.pastRevision && found.entity && found.revision === found.entity) {
       throw new OperationFailure('forbidden', 'This is the current revision. Choose an earlier one.');
     }
   });

@@ -17,31 +17,31 @@ export function linkOptionsAt(core: Core, prefix: string, section: SiteSection):
 
 export function withPathParams(
   base: ResolvedLinkOptions,
-  plan: CompiledLink,
+  link: CompiledLink,
   params: RouteParams,
   keep: (placeholder: Placeholder) => boolean,
 ): ResolvedLinkOptions {
   let kept: Bag | undefined;
-  for (const placeholder of plan.placeholders) {
+  for (const placeholder of link.placeholders) {
     const { name, inPath, optional, decorative } = placeholder;
     const value = (inPath || !optional) && !decorative && keep(placeholder) ? own(params, name) : undefined;
     if (value === undefined) continue;
     kept ??= {};
     put<unknown>(kept, name, value);
   }
-  const { variant } = plan.declaration;
+  const { variant } = link.declaration;
   return kept || variant ? { ...base, params: kept, variant } : base;
 }
 
 /** For the links of the path's own entity. They stay in its variant, and get the values that no entity can supply. */
 export function entityLinkOptions(
   base: ResolvedLinkOptions,
-  plan: CompiledLink,
+  link: CompiledLink,
   params: RouteParams,
 ): ResolvedLinkOptions {
   const comesFromPath = ({ role, key }: Placeholder) =>
-    role === 'property' || role === 'caller' || (key !== undefined && own(plan.definition.fields, key)?.many === true);
-  return withPathParams(base, plan, params, comesFromPath);
+    role === 'property' || role === 'caller' || (key !== undefined && own(link.definition.fields, key)?.many === true);
+  return withPathParams(base, link, params, comesFromPath);
 }
 
 /** The same options as a controller passes them to `present` or `url`. */

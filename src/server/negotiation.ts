@@ -25,7 +25,7 @@ export function acceptsPage({ options }: Service, { headers }: Incoming): boolea
 export function isForPage({ service, request, method }: RequestContext, endpoint: Endpoint | undefined): boolean {
   if (method === 'GET') return acceptsPage(service, request);
   if (method !== 'POST' || !service.options.html || mediaTypeOf(request) !== FORM) return false;
-  return Boolean(endpoint?.controller || endpoint?.plan.meaning.isForm);
+  return Boolean(endpoint?.controller || endpoint?.link.meaning.isForm);
 }
 
 /** Throws 406 if the client accepts no wire format, unless the response may well need none. */

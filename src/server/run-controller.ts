@@ -90,7 +90,7 @@ function recordWrites(context: RouteContext, result?: object): void {
 }
 
 export async function runController(given: RouteContext, name: string): Promise<Outgoing | undefined> {
-  const { type, found, service, wantsPage, method, plan } = given;
+  const { type, found, service, wantsPage, method, link } = given;
   const fault = (cause: string) =>
     new RelwayError('INVALID_HANDLER', `Entity type "${type.id}", handler "${name}": ${cause}`);
   const controller = type.handlers.require<Controller | Controller['handle']>(name);
@@ -113,7 +113,7 @@ export async function runController(given: RouteContext, name: string): Promise<
 
   const context = method === 'GET' ? given : withFreshAccess(given);
   // A browser that pressed an action's button needs a page to land on, and one that it can reload.
-  const buttonUi = method === 'POST' && isAction(plan) ? ui : undefined;
+  const buttonUi = method === 'POST' && isAction(link) ? ui : undefined;
   // Not instanceof: Hono's Node server replaces the global class.
   if (typeof (result as Response | null)?.arrayBuffer === 'function') {
     const response = await fromResponse(result as Response);

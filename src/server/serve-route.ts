@@ -38,7 +38,7 @@ export async function serveRoute(base: RequestContext, target: Target): Promise<
   if (verdict.kind === 'refused') throw verdict.problem;
   if (verdict.kind === 'moved') return { status: 308, headers: { location: verdict.location } };
   const { served: endpoint, checker, found, linkOptions, endTurn } = verdict;
-  const { plan, type, servedRel, controller } = endpoint;
+  const { link, type, servedRel, controller } = endpoint;
   const context: RouteContext = {
     service,
     core,
@@ -52,7 +52,7 @@ export async function serveRoute(base: RequestContext, target: Target): Promise<
     endpoint,
     siblings,
     type,
-    plan,
+    link,
     params,
     found,
     linkOptions,

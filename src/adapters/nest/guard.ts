@@ -45,7 +45,7 @@ export async function guardLinkRoute(
   // Nest has chosen the handler by the method already.
   const methods = [routedMethod(request.method)];
   const located = locate(core, NEST, place, (route) =>
-    isRouteOf(core, declaration, route) ? { plan: core.linksByRoute.get(route) as CompiledLink, methods } : undefined,
+    isRouteOf(core, declaration, route) ? { link: core.linksByRoute.get(route) as CompiledLink, methods } : undefined,
   );
   if (!located) throw new NotFoundException();
   const forgery = builtIn?.forgeryRefusal(request, place.linkOptions.origin);
@@ -55,5 +55,5 @@ export async function guardLinkRoute(
   if (verdict.kind !== 'admitted') throw asException(answerTo(verdict), response);
   if (verdict.endTurn) responseEnd(response.raw ?? response).then(verdict.endTurn);
   Object.assign(request, { [ROUTE_ENTITY]: verdict.found.entity });
-  return entityLinkOptions(place.linkOptions, verdict.served.plan, located.params);
+  return entityLinkOptions(place.linkOptions, verdict.served.link, located.params);
 }

@@ -24,9 +24,9 @@ export interface ControlledRoute<Handler> extends Served {
 export const controllerFault = (name: string, cause: string): RelwayError =>
   new RelwayError('INVALID_HANDLER', `linkRoutes: the controller of "${name}" ${cause}`);
 
-function handlersByMethod<Handler>(name: string, controller: unknown, plan: CompiledLink): Map<string, Handler> {
+function handlersByMethod<Handler>(name: string, controller: unknown, link: CompiledLink): Map<string, Handler> {
   if (typeof controller === 'function') {
-    const methods = plan.declaration.methods ?? (plan.methods.includes('GET') ? ['GET'] : plan.methods);
+    const methods = link.declaration.methods ?? (link.methods.includes('GET') ? ['GET'] : link.methods);
     return new Map(methods.map((method) => [method, controller as Handler]));
   }
   const entries = isPlainObject(controller) ? Object.entries(controller) : [];
@@ -67,9 +67,9 @@ export function controlledRoutes<Handler>(
 
   const controlled = new Map<Route, ControlledRoute<Handler>>();
   for (const route of routes.filter(({ name }) => given.has(name))) {
-    const plan = core.linksByRoute.get(route) as CompiledLink;
-    const handlers = handlersByMethod<Handler>(route.name, given.get(route.name), plan);
-    controlled.set(route, { route, plan, handlers, methods: [...handlers.keys()] });
+    const link = core.linksByRoute.get(route) as CompiledLink;
+    const handlers = handlersByMethod<Handler>(route.name, given.get(route.name), link);
+    controlled.set(route, { route, link, handlers, methods: [...handlers.keys()] });
   }
   return controlled;
 }

@@ -72,7 +72,7 @@ type Entry<Handler> = Omit<Admitted<ControlledRoute<Handler>>, 'kind' | 'checker
 function unchecked<Handler>({ candidates, linkOptions, params }: Match<Handler>): Entry<Handler> {
   const { served } = candidates[0] as Candidate<ControlledRoute<Handler>>;
   const found = { entity: undefined, entities: {}, revision: undefined, bundle: undefined };
-  return { served, found, linkOptions: entityLinkOptions(linkOptions, served.plan, params) };
+  return { served, found, linkOptions: entityLinkOptions(linkOptions, served.link, params) };
 }
 
 function admission<Handler>({ method }: Match<Handler>, entry: Entry<Handler>): Admission<Handler> {
@@ -143,13 +143,13 @@ export class LinkRouter<Handler, Request extends object> {
     if (!hasAccessRules(core))
       throw refuse('with "account", every request would be denied, as no type has an access handler. Add one.');
     checkLoaders(core, load);
-    for (const { route, plan, handlers } of this.routes.values()) {
+    for (const { route, link, handlers } of this.routes.values()) {
       const { id, handlers: ofType } = core.type(route.entityType);
-      if (plan.entityParams.length > 0 && !Object.hasOwn(load, id) && !ofType.source('storage'))
+      if (link.entityParams.length > 0 && !Object.hasOwn(load, id) && !ofType.source('storage'))
         throw refuse(`"${route.name}" cannot load its entity. Give "${id}" storage, or pass load: { ${id}: … }.`);
       for (const method of handlers.keys()) {
-        const operation = operationFor({ plan }, method);
-        const isDeclared = method === 'GET' || plan.methods.includes(method as Method) || plan.declaration.operation;
+        const operation = operationFor({ link }, method);
+        const isDeclared = method === 'GET' || link.methods.includes(method as Method) || link.declaration.operation;
         if (isDeclared || !READING_OPERATIONS.includes(operation)) continue;
         const fix = `Give the link methods: ['${method}'], or an operation.`;
         throw controllerFault(route.name, `takes ${method}, which all who may "${operation}" could send. ${fix}`);

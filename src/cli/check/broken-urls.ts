@@ -27,25 +27,25 @@ function address({ site }: Core, { template, entry }: CompiledLink, withOrigin: 
 /** Whether a URL that the old link gave still reaches `successor`, or with none any route of the type, with its values. */
 function stillLeadsThere(
   before: Core,
-  plan: CompiledLink,
+  link: CompiledLink,
   params: Bag,
   now: Core,
   successor: CompiledLink | undefined,
 ): boolean {
-  const href = before.linker.href(plan, undefined, { ...before.defaultLinkOptions, params, language: plan.language });
+  const href = before.linker.href(link, undefined, { ...before.defaultLinkOptions, params, language: link.language });
   if (typeof href !== 'string') return true;
   const match = now.router.match(href);
-  if (match?.route.entityType !== plan.definition.id) return false;
+  if (match?.route.entityType !== link.definition.id) return false;
   const reached = now.linksByRoute.get(match.route) as CompiledLink;
   if (successor && reached.template.split(/\{?\?/)[0] !== successor.template.split(/\{?\?/)[0]) return false;
   if (
     !successor &&
-    reached.operation !== plan.operation &&
-    !own(before.definition(plan.definition.id)?.links, reached.rel)
+    reached.operation !== link.operation &&
+    !own(before.definition(link.definition.id)?.links, reached.rel)
   )
     return false;
   // A placeholder may have been renamed, but its value must not land in another placeholder.
-  return plan.placeholders.every(({ name, inPath, role }) => {
+  return link.placeholders.every(({ name, inPath, role }) => {
     const counterpart =
       reached.placeholders.find((it) => it.name === name) ??
       reached.placeholders.find((it) => role === 'id' && it.role === 'id');
@@ -59,28 +59,28 @@ function stillLeadsThere(
 }
 
 /** The URLs that name a bundle which the type no longer has. */
-function lostBundles(before: Core, route: string, plan: CompiledLink, now: Core): BrokenUrl[] {
-  const name = plan.placeholders.find(({ role }) => role === 'bundle')?.name;
-  const kept = now.definition(plan.definition.id)?.bundles;
-  const lost = name && kept ? plan.definition.bundles?.filter((bundle) => !kept.includes(bundle)) : undefined;
-  const from = (bundle: string) => parseTemplate(plan.template).partial({ [name as string]: bundle });
+function lostBundles(before: Core, route: string, link: CompiledLink, now: Core): BrokenUrl[] {
+  const name = link.placeholders.find(({ role }) => role === 'bundle')?.name;
+  const kept = now.definition(link.definition.id)?.bundles;
+  const lost = name && kept ? link.definition.bundles?.filter((bundle) => !kept.includes(bundle)) : undefined;
+  const from = (bundle: string) => parseTemplate(link.template).partial({ [name as string]: bundle });
   return (lost ?? []).map((bundle) => ({ change: 'removed', route, from: before.router.base.path + from(bundle) }));
 }
 
 export function brokenUrls(before: Core, now: Core): BrokenUrl[] {
   const [oldOrigin, newOrigin] = [originOf(before.site), originOf(now.site)];
   const hasNewOrigin = oldOrigin !== '' && newOrigin !== '' && oldOrigin !== newOrigin;
-  const byName = new Map([...now.linksByRoute].map(([route, plan]) => [nameOf(route, now), plan]));
-  return [...before.linksByRoute].flatMap(([route, plan]): BrokenUrl | BrokenUrl[] => {
+  const byName = new Map([...now.linksByRoute].map(([route, link]) => [nameOf(route, now), link]));
+  return [...before.linksByRoute].flatMap(([route, link]): BrokenUrl | BrokenUrl[] => {
     const name = nameOf(route, before);
     const successor = byName.get(name);
-    const full = sampleParams(plan.placeholders);
+    const full = sampleParams(link.placeholders);
     const least = Object.fromEntries(
-      plan.placeholders.flatMap((it) => (it.optional ? [] : [[it.name, full[it.name]]])),
+      link.placeholders.flatMap((it) => (it.optional ? [] : [[it.name, full[it.name]]])),
     );
-    if (!hasNewOrigin && [full, least].every((params) => stillLeadsThere(before, plan, params, now, successor)))
-      return lostBundles(before, name, plan, now);
-    const from = address(before, plan, hasNewOrigin);
+    if (!hasNewOrigin && [full, least].every((params) => stillLeadsThere(before, link, params, now, successor)))
+      return lostBundles(before, name, link, now);
+    const from = address(before, link, hasNewOrigin);
     return successor
       ? { change: 'moved', route: name, from, to: address(now, successor, hasNewOrigin) }
       : { change: 'removed', route: name, from };

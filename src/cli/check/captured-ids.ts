@@ -19,11 +19,11 @@ function siblingValues({ router }: Core, { entry }: CompiledLink): Set<string> {
   return values;
 }
 
-export function capturedIds(core: Core, plan: CompiledLink): [id: string, cause: string][] {
-  const id = plan.placeholders.find(({ role, inPath }) => role === 'id' && inPath);
-  return [...(id ? siblingValues(core, plan) : [])].flatMap((value): [string, string][] => {
-    const params = { ...sampleParams(plan.placeholders), [id?.name as string]: value };
-    const href = core.linker.href(plan, undefined, { ...core.defaultLinkOptions, alias: false, params });
+export function capturedIds(core: Core, link: CompiledLink): [id: string, cause: string][] {
+  const id = link.placeholders.find(({ role, inPath }) => role === 'id' && inPath);
+  return [...(id ? siblingValues(core, link) : [])].flatMap((value): [string, string][] => {
+    const params = { ...sampleParams(link.placeholders), [id?.name as string]: value };
+    const href = core.linker.href(link, undefined, { ...core.defaultLinkOptions, alias: false, params });
     return typeof href !== 'string' && href.code === 'NO_ROUND_TRIP' ? [[value, href.cause]] : [];
   });
 }

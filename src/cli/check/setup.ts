@@ -31,15 +31,15 @@ export function setupFaults({ declarations }: Core, type: RuntimeType): BuildWar
   if (handlers.source('storage') && !handlers.source('access') && !declarations.modules.some(({ access }) => access)) {
     faults.push(['NO_ACCESS', [], 'it has storage but no access handler, so every request for it gets 403. Add one.']);
   }
-  for (const plan of links.compiled()) {
-    const endpoint = endpointOf(type, plan);
+  for (const link of links.compiled()) {
+    const endpoint = endpointOf(type, link);
     const name = endpoint?.controller;
     if (!endpoint || !name) continue;
     const add = (code: string, cause: string) => faults.push([code, ['handlers', name], `"${name}" ${cause}`]);
-    if (plan.entityParams.length > 0 && !handlers.source('storage'))
+    if (link.entityParams.length > 0 && !handlers.source('storage'))
       add('NO_STORAGE', 'cannot run, as its access check needs the entity. Add a storage handler.');
     const open = methodsAt(endpoint).filter((it) => it !== 'GET' && operationFor(endpoint, it) === 'view');
-    if (open.length > 0 && plan.declaration.operation === undefined) {
+    if (open.length > 0 && link.declaration.operation === undefined) {
       const fix = `Give the link an operation, such as 'update', or 'view' if you mean it.`;
       add('OPEN_WRITE', `takes ${open.join(' and ')} from anyone who may view. ${fix}`);
     }

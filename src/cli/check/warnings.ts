@@ -32,22 +32,22 @@ function typeWarnings(core: Core, type: RuntimeType, sources: ClassSources): Fin
   };
   const reported = new Set<string>();
 
-  for (const plan of type.links.compiled()) {
-    const { key } = plan;
-    checkRel(plan.rel, ['links', key]);
-    for (const [id, cause] of capturedIds(core, plan)) {
+  for (const link of type.links.compiled()) {
+    const { key } = link;
+    checkRel(link.rel, ['links', key]);
+    for (const [id, cause] of capturedIds(core, link)) {
       if (!reported.has(id))
         add('ID_CAPTURED', ['links', key], `link "${key}" has no URL for the id "${id}": ${cause}`);
       reported.add(id);
     }
     // A variant's own placeholders come with each call.
-    for (const { name, role, optional, constant, inBase } of plan.declaration.variant ? [] : plan.placeholders) {
+    for (const { name, role, optional, constant, inBase } of link.declaration.variant ? [] : link.placeholders) {
       const cause =
         role === 'property' &&
         !inBase &&
         !optional &&
         constant === undefined &&
-        sourceFault(type, blankEntity(type, plan.declaration.bundle), name, sources);
+        sourceFault(type, blankEntity(type, link.declaration.bundle), name, sources);
       if (cause) add('NO_SOURCE', ['links', key], `link "${key}": ${cause}`);
     }
   }

@@ -50,8 +50,8 @@ export function currentHref(context: RouteContext): string {
   return withSuffix(currentPath(context), { query: new URLSearchParams(declared) });
 }
 
-export function isInTemplate({ plan }: Pick<RouteContext, 'plan'>, parameter: string): boolean {
-  return plan.entry?.query.some(({ key }) => key === parameter) ?? false;
+export function isInTemplate({ link }: Pick<RouteContext, 'link'>, parameter: string): boolean {
+  return link.entry?.query.some(({ key }) => key === parameter) ?? false;
 }
 
 export const selfLink = (context: RouteContext): WebLink => ({ rel: 'self', href: currentHref(context) });

@@ -19,18 +19,18 @@ export interface Endpoint extends Served {
 }
 
 /** Gives `undefined` for a link that the handler does not serve. */
-export function endpointOf(type: RuntimeType, plan: CompiledLink): Endpoint | undefined {
-  const { rel, entry } = plan;
-  const servedRel = hasBuiltInResource(type, plan) ? (foldRel(rel) as ServedRel) : undefined;
-  const controller = controllerNameOf(type, plan);
+export function endpointOf(type: RuntimeType, link: CompiledLink): Endpoint | undefined {
+  const { rel, entry } = link;
+  const servedRel = hasBuiltInResource(type, link) ? (foldRel(rel) as ServedRel) : undefined;
+  const controller = controllerNameOf(type, link);
   if (!entry || !(servedRel || controller)) return undefined;
   return {
     route: entry.route,
-    plan,
+    link,
     type,
     servedRel,
     controller,
-    builtInMethods: builtInMethods(type, plan),
+    builtInMethods: builtInMethods(type, link),
     isBuiltIn: controller === undefined,
     // Asking a controller for its methods builds it, which the app's container may not be ready for at start.
     get methods() {
@@ -41,14 +41,14 @@ export function endpointOf(type: RuntimeType, plan: CompiledLink): Endpoint | un
 
 export function endpointsOf(core: Core): Map<Route, Endpoint> {
   const endpoints = new Map<Route, Endpoint>();
-  for (const [route, plan] of core.linksByRoute) {
-    const endpoint = endpointOf(core.type(route.entityType), plan);
+  for (const [route, link] of core.linksByRoute) {
+    const endpoint = endpointOf(core.type(route.entityType), link);
     if (endpoint) endpoints.set(route, endpoint);
   }
   return endpoints;
 }
 
 /** The methods that the built-in resource or the controller answers. */
-export function methodsAt({ type, plan, controller, builtInMethods }: Endpoint): readonly Method[] {
-  return controller === undefined ? builtInMethods : servedMethods(type, plan);
+export function methodsAt({ type, link, controller, builtInMethods }: Endpoint): readonly Method[] {
+  return controller === undefined ? builtInMethods : servedMethods(type, link);
 }

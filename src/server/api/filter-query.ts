@@ -72,7 +72,7 @@ function readTest(
   const fixed = pathValues(context);
   const usable = fields.filter((field) => operatorsOf(field).length > 0 && !fixed.has(field));
   const find = (wanted: string | undefined) => usable.find((it) => it.name === wanted);
-  const { entry, placeholders } = context.plan;
+  const { entry, placeholders } = context.link;
   // A parameter of the template filters by the field that fills it. One that no field fills is the app's own.
   const rule = entry?.query.find(({ key }) => key === name);
   const source = rule?.optional ? placeholders.find((it) => it.name === rule.variable)?.key : undefined;

@@ -15,7 +15,7 @@ import type { Action } from './resource.js';
 /** Links that the account may follow, with the compiled link behind each that has a template. */
 export interface OfferedLinks {
   readonly links: readonly WebLink[];
-  readonly sources: ReadonlyMap<WebLink, CompiledLink>;
+  readonly compiled: ReadonlyMap<WebLink, CompiledLink>;
 }
 
 export async function offeredLinks(
@@ -23,8 +23,8 @@ export async function offeredLinks(
   type: RuntimeType,
   entity: object | undefined,
 ): Promise<OfferedLinks> {
-  const sources = new Map<WebLink, CompiledLink>();
-  return { links: await allowedLinks(context, type, entity, sources), sources };
+  const compiled = new Map<WebLink, CompiledLink>();
+  return { links: await allowedLinks(context, type, entity, compiled), compiled };
 }
 
 /** What people see a link as: its title, or else its rel, with what tells it from that rel's others. */
@@ -46,15 +46,15 @@ export async function withLinkActions(
 ): Promise<Action[]> {
   const actions = [...builtIn];
   if (!type.links.compiled().some(isAction)) return actions;
-  const { links, sources } = await offeredLinks(context, type, entity);
-  for (const link of links) {
-    const [plan, href] = [sources.get(link), concreteHref(link)];
-    if (!plan || href === undefined || !isAction(plan) || (entity && plan.scope === 'type')) continue;
-    const stem = [localName(plan.rel), link.many && link.name].filter(Boolean).join('.');
-    for (const method of servedMethods(type, plan).filter((it) => it !== 'GET')) {
+  const { links, compiled } = await offeredLinks(context, type, entity);
+  for (const webLink of links) {
+    const [link, href] = [compiled.get(webLink), concreteHref(webLink)];
+    if (!link || href === undefined || !isAction(link) || (entity && link.scope === 'type')) continue;
+    const stem = [localName(link.rel), webLink.many && webLink.name].filter(Boolean).join('.');
+    for (const method of servedMethods(type, link).filter((it) => it !== 'GET')) {
       let name = stem;
       for (let count = 2; actions.some((it) => it.name === name); count++) name = `${stem}.${count}`;
-      actions.push({ name, title: linkLabel(link, plan), method, href, inputs: [] });
+      actions.push({ name, title: linkLabel(webLink, link), method, href, inputs: [] });
     }
   }
   return actions;

@@ -27,7 +27,7 @@ export function splitParameter(name: string): [field: string, operator: string] 
 }
 
 /** Whether `q` or `count` has its built-in meaning. A field or a template's parameter of that name goes first. */
-export function isBuiltIn(route: Pick<RouteContext, 'type' | 'plan'>, parameter: 'q' | 'count'): boolean {
+export function isBuiltIn(route: Pick<RouteContext, 'type' | 'link'>, parameter: 'q' | 'count'): boolean {
   return !route.type.exposed.some(({ name }) => name === parameter) && !isInTemplate(route, parameter);
 }
 

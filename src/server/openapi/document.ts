@@ -16,7 +16,7 @@ interface Claim {
 
 /** Whether one operation describes both, so that nothing is lost by leaving out the second. */
 function isSameResource(a: Claim, b: Claim): boolean {
-  const requiredQuery = ({ endpoint }: Claim) => requiredQueryOf(endpoint.plan.entry?.query ?? []);
+  const requiredQuery = ({ endpoint }: Claim) => requiredQueryOf(endpoint.link.entry?.query ?? []);
   if (a.endpoint === b.endpoint) return true;
   return a.path === b.path && a.endpoint.type === b.endpoint.type && requiredQuery(a) === requiredQuery(b);
 }

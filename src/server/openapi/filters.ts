@@ -51,14 +51,14 @@ function operandSchema(field: StoredField, test: Test, hasPublicForm: boolean): 
 }
 
 /** A collection of one bundle has the fields of that bundle alone. */
-export const listedFields = ({ type, plan: { declaration: link } }: Endpoint): readonly StoredField[] =>
-  link.bundle === undefined ? type.exposed : type.exposedIn(link.bundle);
+export const listedFields = ({ type, link: { declaration } }: Endpoint): readonly StoredField[] =>
+  declaration.bundle === undefined ? type.exposed : type.exposedIn(declaration.bundle);
 
 export function filterParameters(endpoint: Endpoint, { core, limits }: Service): Bag[] {
-  const { type, plan } = endpoint;
+  const { type, link } = endpoint;
   const isFixed = ({ name }: StoredField) =>
-    (name === type.definition.keys.bundle && plan.declaration.bundle !== undefined) ||
-    plan.placeholders.some(({ key, inPath, optional }) => (inPath || !optional) && key === name);
+    (name === type.definition.keys.bundle && link.declaration.bundle !== undefined) ||
+    link.placeholders.some(({ key, inPath, optional }) => (inPath || !optional) && key === name);
   const filters = listedFields(endpoint)
     .filter((field) => !isFixed(field))
     .flatMap((field) => {

@@ -143,7 +143,7 @@ export function describeOperation(
   without: readonly string[],
 ): Bag {
   const { core } = service;
-  const { route, type, servedRel, plan } = endpoint;
+  const { route, type, servedRel, link } = endpoint;
   const details = (servedRel && DESCRIPTIONS[servedRel][method]?.(endpoint, service)) ?? {
     responses: { '2XX': { description: 'What the controller returns.' }, ...problemResponses() },
   };
@@ -163,14 +163,14 @@ export function describeOperation(
       '.',
     ),
     tags: [type.id],
-    summary: `${type.definition.label}: ${plan.attributes?.title ?? route.rel}`,
-    description: `Needs the operation "${operationFor(endpoint, method)}".${plan.isInState ? ' It is possible only in some states of the entity.' : ''}`,
+    summary: `${type.definition.label}: ${link.attributes?.title ?? route.rel}`,
+    description: `Needs the operation "${operationFor(endpoint, method)}".${link.isInState ? ' It is possible only in some states of the entity.' : ''}`,
     ...(language && !languages?.prefixes && { servers: serversOf(core, language) }),
     ...details,
     responses: {
       ...(details.responses as Bag),
-      ...(plan.declaration.decorative?.length && { 308: MOVED }),
-      ...(plan.isInState && method !== 'GET' && problemResponses(409)),
+      ...(link.declaration.decorative?.length && { 308: MOVED }),
+      ...(link.isInState && method !== 'GET' && problemResponses(409)),
     },
     parameters: parameters.size > 0 ? [...parameters.values()] : undefined,
   };

@@ -33,7 +33,7 @@ function shapeOf({ type }: Endpoint, { role, key, target, idKind }: Placeholder)
  */
 export function pathForms(endpoint: Endpoint, { pathTemplate }: Site): PathForm[] {
   // The placeholders of `baseUrl` are variables of the server.
-  const inPath = endpoint.plan.placeholders.filter((it) => it.inPath && !it.inBase);
+  const inPath = endpoint.link.placeholders.filter((it) => it.inPath && !it.inBase);
   const forms = combinations(parse(endpoint.route.pattern).tokens);
   if (forms.flat().some(({ type }) => type === 'wildcard')) return [];
   return forms.map((tokens) => {
@@ -57,7 +57,7 @@ export function pathForms(endpoint: Endpoint, { pathTemplate }: Site): PathForm[
 
 /** The parameters in the query of the template. */
 export function queryParameters(endpoint: Endpoint): Bag[] {
-  const { entry, placeholders } = endpoint.plan;
+  const { entry, placeholders } = endpoint.link;
   return (entry?.query ?? []).map(({ key, before, after, variable, explode, optional }) => {
     const parameter = { name: key, in: 'query', required: !optional };
     const placeholder = placeholders.find(({ name }) => name === variable);

@@ -23,7 +23,7 @@ export interface WriteSettings {
 /** Who acts, and on what: a link, the values of its placeholders, and the entities that those name. */
 export interface OperationContext extends LinkContext {
   readonly type: RuntimeType;
-  readonly plan: CompiledLink;
+  readonly link: CompiledLink;
   readonly params: RouteParams;
   readonly found: Resolved;
   readonly operation: Operation;
@@ -36,9 +36,9 @@ export function withFreshAccess<Context extends LinkContext>(context: Context): 
 }
 
 /** The values that the host and the path give to fields, such as a tenant, a parent or a bundle. */
-export function pathValues({ plan, params, type, found }: OperationContext): Map<StoredField, unknown> {
+export function pathValues({ link, params, type, found }: OperationContext): Map<StoredField, unknown> {
   const values = new Map<StoredField, unknown>();
-  for (const placeholder of plan.placeholders) {
+  for (const placeholder of link.placeholders) {
     const { name, key, inPath, optional, role, decorative } = placeholder;
     const [field, text] = [type.fields.get(key as string), own(params, name)];
     const isIdentity = role === 'id' || role === 'revision';

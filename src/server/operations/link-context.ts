@@ -7,10 +7,10 @@ import type { OperationContext } from './context.js';
 
 /** For the links of the type, which take a parent and a bundle from the path too. `bundle` replaces the path's. */
 export function typeLinkContext(context: OperationContext, bundle?: string): LinkContext {
-  const { core, checker, linkOptions, plan, params } = context;
-  const base = withPathParams(linkOptions, plan, params, ({ role }) => role !== 'id' && role !== 'revision');
+  const { core, checker, linkOptions, link, params } = context;
+  const base = withPathParams(linkOptions, link, params, ({ role }) => role !== 'id' && role !== 'revision');
   if (bundle === undefined) return { core, checker, linkOptions: base };
-  const names = ['bundle', 'entity_subtype', plan.definition.bundleEntityType ?? 'bundle'];
+  const names = ['bundle', 'entity_subtype', link.definition.bundleEntityType ?? 'bundle'];
   const bundleParams = Object.fromEntries(names.map((name) => [name, bundle]));
   return { core, checker, linkOptions: { ...base, params: { ...base.params, ...bundleParams } } };
 }

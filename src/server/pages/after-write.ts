@@ -30,11 +30,11 @@ export async function redirectAfterWrite(
 
 /** Redirects to the entity that the controller returned, or else to the action's own if that still exists. */
 export async function redirectAfterAction(context: RouteContext, ui: PageUi, result?: object): Promise<Outgoing> {
-  const { core, plan, params } = context;
+  const { core, link, params } = context;
   const type = typeOfValue(context, result);
   const href =
     type &&
     (await allowedHref(type === context.type ? context : relatedLinkContext(context), type, result, 'canonical'));
   if (href) return redirectWith('done', href);
-  return redirectAfterWrite(context, ui, 'done', (await resolveRoute(core, plan, params))?.entity);
+  return redirectAfterWrite(context, ui, 'done', (await resolveRoute(core, link, params))?.entity);
 }

@@ -17,11 +17,11 @@ import { collectionLabel, labelOf, languageName } from './labels.js';
 import type { Page } from './page.js';
 
 /** How a page offers a link: as an anchor, as a button that posts, or not at all if a browser can send it neither. */
-function controlFor({ service }: RequestContext, plan: CompiledLink): 'anchor' | 'button' | undefined {
-  const { rel, meaning, entry } = plan;
+function controlFor({ service }: RequestContext, link: CompiledLink): 'anchor' | 'button' | undefined {
+  const { rel, meaning, entry } = link;
   const endpoint = entry && service.endpoints.get(entry.route);
-  const methods = endpoint ? methodsAt(endpoint) : plan.methods;
-  if (!methods.includes('GET')) return isAction(plan) && methods.includes('POST') ? 'button' : undefined;
+  const methods = endpoint ? methodsAt(endpoint) : link.methods;
+  if (!methods.includes('GET')) return isAction(link) && methods.includes('POST') ? 'button' : undefined;
   return meaning.tab === false || foldRel(rel) === 'shortlink' ? undefined : 'anchor';
 }
 
@@ -33,16 +33,16 @@ export async function anchorTo(context: LinkContext, type: RuntimeType, entity: 
 /** The declared links that `keep` accepts, with one anchor and one button at most for each URL. */
 export function anchorsOf(
   context: RequestContext,
-  { links, sources }: OfferedLinks,
-  keep: (plan: CompiledLink) => boolean,
+  { links, compiled }: OfferedLinks,
+  keep: (link: CompiledLink) => boolean,
 ): Anchor[] {
   const anchors = new Map<string, Anchor>();
-  for (const link of links) {
-    const [plan, href] = [sources.get(link), concreteHref(link)];
-    const control = plan && keep(plan) && controlFor(context, plan);
+  for (const webLink of links) {
+    const [link, href] = [compiled.get(webLink), concreteHref(webLink)];
+    const control = link && keep(link) && controlFor(context, link);
     const key = `${control} ${href}`;
     if (!control || href === undefined || anchors.has(key)) continue;
-    anchors.set(key, { href, label: linkLabel(link, plan), ...(control === 'button' && { method: 'POST' }) });
+    anchors.set(key, { href, label: linkLabel(webLink, link), ...(control === 'button' && { method: 'POST' }) });
   }
   return [...anchors.values()];
 }
@@ -53,21 +53,23 @@ export function operationsOf(context: RequestContext, offered: OfferedLinks): An
 }
 
 /** The targets of `@LinkTo`. A reference field needs no tab, as its value is a link. */
-function relatedOf({ type }: RouteContext, { links, sources }: OfferedLinks): Anchor[] {
-  return links.flatMap((link) => {
-    const reference = type.links.references.find(({ relation, kind }) => kind !== 'field' && relation.rel === link.rel);
+function relatedOf({ type }: RouteContext, { links, compiled }: OfferedLinks): Anchor[] {
+  return links.flatMap((webLink) => {
+    const reference = type.links.references.find(
+      ({ relation, kind }) => kind !== 'field' && relation.rel === webLink.rel,
+    );
     // Nothing but a name could tell several targets apart.
-    const isDistinct = link.name !== undefined || links.filter(({ rel }) => rel === link.rel).length === 1;
-    if (!reference || sources.has(link) || !isDistinct) return [];
-    return { href: link.href, label: linkLabel(link, { rel: reference.rel, meaning: meaningOf(reference.rel) }) };
+    const isDistinct = webLink.name !== undefined || links.filter(({ rel }) => rel === webLink.rel).length === 1;
+    if (!reference || compiled.has(webLink) || !isDistinct) return [];
+    return { href: webLink.href, label: linkLabel(webLink, { rel: reference.rel, meaning: meaningOf(reference.rel) }) };
   });
 }
 
 /** The entity in its other languages, each named in that language. */
-function translationsOf({ section }: RequestContext, { links, sources }: OfferedLinks): Anchor[] {
-  return links.flatMap((link) => {
-    const { rel, href, hreflang } = link;
-    const isTranslation = rel === 'alternate' && foldRel(sources.get(link)?.rel ?? '') === 'canonical';
+function translationsOf({ section }: RequestContext, { links, compiled }: OfferedLinks): Anchor[] {
+  return links.flatMap((webLink) => {
+    const { rel, href, hreflang } = webLink;
+    const isTranslation = rel === 'alternate' && foldRel(compiled.get(webLink)?.rel ?? '') === 'canonical';
     if (!isTranslation || hreflang === undefined || hreflang === 'x-default' || hreflang === section.language)
       return [];
     return { href, hreflang, label: languageName(hreflang) };
@@ -82,7 +84,7 @@ export async function collectionHref(context: RouteContext): Promise<string | un
 /** The parents in the path that the user may view, then the collection. */
 export async function breadcrumbsOf(context: RouteContext): Promise<Anchor[]> {
   const { core, type, found, endpoint } = context;
-  const parents = endpoint.plan.placeholders.map(({ name, role, target }) => {
+  const parents = endpoint.link.placeholders.map(({ name, role, target }) => {
     const parent = own(found.entities, name);
     return parent && target && (role !== 'id' || target.id !== type.id)
       ? anchorTo(relatedLinkContext(context), core.type(target.id), parent)
@@ -105,7 +107,7 @@ export async function pageFrame(
   const all = offered.links;
   // `self`, `shortlink` and the translations all come from the canonical link, and hold only for the entity's own page.
   const others = all.filter(
-    (link) => link.rel !== 'shortlink' && foldRel(offered.sources.get(link)?.rel ?? '') !== 'canonical',
+    (webLink) => webLink.rel !== 'shortlink' && foldRel(offered.compiled.get(webLink)?.rel ?? '') !== 'canonical',
   );
   if (!entity) return { links: [self, ...others], tabs: [], breadcrumbs };
 
@@ -118,7 +120,7 @@ export async function pageFrame(
       : []),
     ...operations,
   ];
-  const isEntityPage = foldRel(endpoint.plan.rel) === 'canonical';
+  const isEntityPage = foldRel(endpoint.link.rel) === 'canonical';
   return {
     // Only the entity's own page has its content, so only that one names it as canonical (RFC 6596).
     links: isEntityPage ? all : [self, ...(view ? [{ rel: 'about', href: view }] : []), ...others],

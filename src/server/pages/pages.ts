@@ -39,9 +39,9 @@ async function preferForm(context: RouteContext): Promise<RouteContext> {
   const { endpoint, siblings, checker, type, found } = context;
   const form =
     endpoint.servedRel === 'canonical' ? siblings.find(({ servedRel }) => servedRel === 'edit-form') : undefined;
-  const isOffered = form !== undefined && form.plan.isInState?.(found.entity as object) !== false;
-  return isOffered && (await checker.may(type, form.plan.operation, found.entity))
-    ? { ...context, endpoint: form, plan: form.plan }
+  const isOffered = form !== undefined && form.link.isInState?.(found.entity as object) !== false;
+  return isOffered && (await checker.may(type, form.link.operation, found.entity))
+    ? { ...context, endpoint: form, link: form.link }
     : context;
 }
 
@@ -76,7 +76,7 @@ export function createPages({ registry }: Service): Pages {
       return sendPage(context, ui, await (globalResource.name === 'index' ? indexPage : explorerPage)(context, ui));
     },
     async controllerResult(context, ui, result) {
-      const { attributes, rel } = context.plan;
+      const { attributes, rel } = context.link;
       const heading = context.found.entity ? await entityLabel(context) : (attributes?.title ?? humanize(rel));
       const content = isMarkup(result) ? result : html`<pre>${JSON.stringify(result, null, 2)}</pre>`;
       return sendPage(context, ui as PageUi, { ...(await pageFrame(context)), heading, content });

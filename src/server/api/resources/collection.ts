@@ -16,17 +16,17 @@ import type { Action, Resource } from '../resource.js';
 import { entityResources } from './entity.js';
 
 /** The links of the type, except the one to the current resource. */
-export async function typeLinks(context: RouteContext, sources?: Map<WebLink, CompiledLink>): Promise<WebLink[]> {
-  const links = await allowedLinks(typeLinkContext(context), context.type, undefined, sources);
-  return links.filter(({ rel }) => rel !== 'self' && rel !== 'canonical' && rel !== context.plan.relation.rel);
+export async function typeLinks(context: RouteContext, compiled?: Map<WebLink, CompiledLink>): Promise<WebLink[]> {
+  const links = await allowedLinks(typeLinkContext(context), context.type, undefined, compiled);
+  return links.filter(({ rel }) => rel !== 'self' && rel !== 'canonical' && rel !== context.link.relation.rel);
 }
 
 async function collectionActions(context: RouteContext): Promise<Action[]> {
-  const { core, checker, type, plan, found } = context;
+  const { core, checker, type, link, found } = context;
   const mayCreate =
     methodsAt(context.endpoint).includes('POST') &&
     (await checker.may(type, 'create', undefined, found.bundle)) &&
-    (await mayViewParents(core, checker, plan, found));
+    (await mayViewParents(core, checker, link, found));
   return withLinkActions(mayCreate ? [await createAction(context)] : [], typeLinkContext(context), type, undefined);
 }
 

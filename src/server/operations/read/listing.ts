@@ -45,9 +45,9 @@ interface RowSource {
 }
 
 function routeSource(context: OperationContext): RowSource {
-  const { core, type, plan, params, found } = context;
+  const { core, type, link, params, found } = context;
   const filter = Object.fromEntries([...pathValues(context)].map(([{ name }, value]) => [name, value]));
-  return { type, bundle: found.bundle, filter, has: (row) => belongs(core, plan, params, row, {}) };
+  return { type, bundle: found.bundle, filter, has: (row) => belongs(core, link, params, row, {}) };
 }
 
 async function entitySequence(context: OperationContext, source: RowSource, request: ListRequest): Promise<Sequence> {

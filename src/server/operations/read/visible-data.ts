@@ -10,10 +10,10 @@ import type { OperationContext } from '../context.js';
 import { visibleState } from './state.js';
 
 /** The type of an entity in the data. It may be a plain row, if it was loaded for the path or came from storage. */
-export function typeOfValue({ core, found, plan, type }: OperationContext, value: unknown): RuntimeType | undefined {
+export function typeOfValue({ core, found, link, type }: OperationContext, value: unknown): RuntimeType | undefined {
   if (!isObject(value)) return undefined;
   if (value === found.entity || value === found.revision) return type;
-  const parent = plan.placeholders.find(({ name }) => own(found.entities, name) === value)?.target;
+  const parent = link.placeholders.find(({ name }) => own(found.entities, name) === value)?.target;
   return parent ? core.type(parent.id) : ownType(core, value);
 }
 
@@ -30,9 +30,9 @@ function replaceParts(json: unknown, replacements: ReadonlyMap<unknown, unknown>
  * entity keeps its shape, and loses its secrets.
  */
 export async function visibleData(context: OperationContext, value: unknown): Promise<unknown> {
-  const { core, checker, plan, type } = context;
+  const { core, checker, link, type } = context;
   const copier = new JsonCopier(core, {
-    name: `the answer to "${plan.rel}" of "${type.id}"`,
+    name: `the answer to "${link.rel}" of "${type.id}"`,
     typeOf: (row) => typeOfValue(context, row),
     keepsDates: true,
     stopsAtEntities: true,

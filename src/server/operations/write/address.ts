@@ -61,12 +61,12 @@ function declarationError(type: RuntimeType, cause: string): RelwayError {
 /** Why a URL would find nothing: the client named a parent that does not exist, or the link cannot be resolved at all. */
 async function unresolvable(
   context: OperationContext,
-  plan: CompiledLink,
+  link: CompiledLink,
   params: RouteParams,
   entity: object,
 ): Promise<unknown> {
   const { core, type } = context;
-  for (const placeholder of plan.placeholders) {
+  for (const placeholder of link.placeholders) {
     const { name, target } = placeholder;
     const parent = target && target.id !== type.id ? core.type(target.id) : undefined;
     if (!parent?.storage || own(params, name) === undefined) continue;
@@ -74,13 +74,13 @@ async function unresolvable(
     if (id !== undefined && (await loadInReach(context, parent, id))) continue;
     return notSaved(violationAt(type, placeholder, `must be the id of a ${parent.definition.label} that exists.`));
   }
-  const unstored = plan.placeholders.filter(({ key, role }) => role !== 'constant' && !type.fields.has(key as string));
+  const unstored = link.placeholders.filter(({ key, role }) => role !== 'constant' && !type.fields.has(key as string));
   if (unstored.length === 0) {
-    return notSaved(violationAt(type, likelyCause(plan, entity), 'does not fit the other values in the URL.'));
+    return notSaved(violationAt(type, likelyCause(link, entity), 'does not fit the other values in the URL.'));
   }
   const names = unstored.map(({ name }) => `{${name}}`).join(' and ');
   const fix = 'Put the id in the path, or keep the value in a field and name that field in "params".';
-  const cause = `storage cannot find an entity by ${names}, so its URL ${plan.declaration.template} would be a 404.`;
+  const cause = `storage cannot find an entity by ${names}, so its URL ${link.declaration.template} would be a 404.`;
   return declarationError(type, `${cause} Nothing was saved. ${fix}`);
 }
 
@@ -103,19 +103,19 @@ async function checkAddressIn(
   original: object | undefined,
 ): Promise<void> {
   const { core, type, writeSettings } = context;
-  const plan = type.links.canonicalFor(entity, language);
-  if (!plan?.entry) return;
+  const link = type.links.canonicalFor(entity, language);
+  if (!link?.entry) return;
 
   const probe = withGeneratedValues(type, entity);
   const { params, inherited } = context.linkOptions;
   const linkOptions = { ...core.defaultLinkOptions, params, inherited, language, alias: false };
-  const href = core.linker.href(plan, probe, linkOptions);
-  const before = original && core.linker.href(plan, original, linkOptions);
+  const href = core.linker.href(link, probe, linkOptions);
+  const before = original && core.linker.href(link, original, linkOptions);
   if (before !== undefined && (href === before || (typeof href !== 'string' && typeof before !== 'string'))) return;
 
   // A value that only the current path supplies is not stored, so the URL could not be built again later.
   const { name: lost } =
-    plan.placeholders.find(
+    link.placeholders.find(
       (it) =>
         it.role === 'property' && own(linkOptions.params, it.name) !== undefined && valueFrom(it, probe, core) == null,
     ) ?? {};
@@ -127,7 +127,7 @@ async function checkAddressIn(
     );
   }
 
-  const cause = likelyCause(plan, entity);
+  const cause = likelyCause(link, entity);
   if (
     typeof href !== 'string' ||
     href.length > writeSettings.maxUrlLength ||
@@ -135,10 +135,10 @@ async function checkAddressIn(
   ) {
     throw notSaved(violationAt(type, cause, 'cannot be part of a URL with this value. Choose another.'));
   }
-  const match = plan.entityParams.length > 0 ? core.router.match(href) : undefined;
+  const match = link.entityParams.length > 0 ? core.router.match(href) : undefined;
   if (!match) return;
-  const found = await resolveUnsaved(core, type, plan, match.params, probe);
-  if (!found) throw await unresolvable(context, plan, match.params, entity);
+  const found = await resolveUnsaved(core, type, link, match.params, probe);
+  if (!found) throw await unresolvable(context, link, match.params, entity);
   if (found.entity !== probe) {
     throw notSaved(violationAt(type, cause, 'is taken, and it is part of the URL. Choose another.'), 'conflict');
   }

@@ -30,9 +30,9 @@ function readerWith(core: Core, ownType: RuntimeType, entity: object): EntityRea
 export function resolveUnsaved(
   core: Core,
   type: RuntimeType,
-  plan: CompiledLink,
+  link: CompiledLink,
   params: RouteParams,
   entity: object,
 ): Promise<Resolved | undefined> {
-  return resolveRoute(core, plan, params, readerWith(core, type, entity));
+  return resolveRoute(core, link, params, readerWith(core, type, entity));
 }

@@ -12,7 +12,7 @@ export type Write<Context, Result> = (context: Context, entity: object) => Promi
 
 /** Loads the entity again, and checks access and the link's `when` against what is stored now. */
 async function reload<Context extends OperationContext>(stale: Context): Promise<Context> {
-  const found = await resolveRoute(stale.core, stale.plan, stale.params);
+  const found = await resolveRoute(stale.core, stale.link, stale.params);
   if (!found?.entity) throw notFound();
   const context = { ...withFreshAccess(stale), found };
   await authorize(context);
