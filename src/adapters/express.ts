@@ -1,11 +1,11 @@
 import type { Request, RequestHandler, Response } from 'express';
 import type { Registry } from '../core/registry/registry.js';
-import { expressUrl } from '../request/express-url.js';
 import type { Outgoing } from '../request/message.js';
+import { expressUrl } from '../request/request-url.js';
+import { runInTurn } from './routes/admission.js';
 import type { RouteControllers } from './routes/controllers.js';
 import { isForApp } from './routes/express-routes.js';
 import { LinkRouter, type LinkRoutesOptions } from './routes/link-router.js';
-import { runInTurn } from './routes/response-end.js';
 
 export type { RouteControllers } from './routes/controllers.js';
 export type { LinkRoutesOptions, RouteLocals } from './routes/link-router.js';

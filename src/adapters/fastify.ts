@@ -6,10 +6,10 @@ import type { RouteParams } from '../core/routing/route.js';
 import type { Outgoing } from '../request/message.js';
 import { mountIn, originForm } from '../request/request-url.js';
 import type { HttpHandler } from '../server/handler.js';
+import { runInTurn } from './routes/admission.js';
 import type { RouteControllers } from './routes/controllers.js';
 import { fastifyUrls } from './routes/fastify-urls.js';
 import { LinkRouter, type LinkRoutesOptions, type Match, type RouteLocals } from './routes/link-router.js';
-import { runInTurn } from './routes/response-end.js';
 
 export type { RouteControllers } from './routes/controllers.js';
 export type { LinkRoutesOptions, RouteLocals } from './routes/link-router.js';

@@ -5,10 +5,9 @@ import { build } from './build/command.js';
 import { check } from './check/command.js';
 import { generateEntities } from './generate/command.js';
 import { inspect } from './inspect.js';
-import { match } from './match.js';
 import { openapi } from './openapi.js';
 import { Exit, paint, type Status } from './output.js';
-import { routes } from './routes.js';
+import { match, routes } from './routes.js';
 import { generateEntity, init } from './scaffold/command.js';
 import { BUILD_FOLDER } from './scaffold/templates.js';
 

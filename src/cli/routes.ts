@@ -1,5 +1,8 @@
+// The commands that show routes: all of them, and the one that a URL matches.
+
+import { splitUrl } from '../core/routing/base-url.js';
 import { loadConfig, type ReportOptions } from './config.js';
-import { print, printJson, printTable, type Status } from './output.js';
+import { print, printable, printJson, printTable, type Status } from './output.js';
 
 export async function routes({ config, json, type }: ReportOptions & { type?: string }): Promise<Status> {
   const { registry } = await loadConfig(config);
@@ -17,4 +20,28 @@ export async function routes({ config, json, type }: ReportOptions & { type?: st
     printTable(rows, ['NAME', 'METHODS', 'TEMPLATE', 'OPERATION']);
   }
   return 0;
+}
+
+export async function match({ config, json }: ReportOptions, url: string): Promise<Status> {
+  const { registry, core } = await loadConfig(config);
+  const found = registry.match(url);
+  if (json) printJson(found ?? null);
+  else if (found) {
+    const { name, entityType, rel, template, methods, operation } = found.route;
+    const values = Object.entries(found.params).map(([key, value]) => [`{${key}}`, JSON.stringify(value)]);
+    printTable([
+      ...Object.entries({ route: name, type: entityType, rel, template, methods: methods.join(','), operation }),
+      ...(found.language === undefined ? [] : [['language', found.language]]),
+      ...values,
+    ]);
+  } else {
+    const { baseUrl } = core.site;
+    const outside = baseUrl
+      ? ` It is not under the baseUrl ${baseUrl}.`
+      : splitUrl(url).origin
+        ? ' The registry has no baseUrl, so pass the path alone.'
+        : ' A path starts with "/".';
+    print(`No route matches ${printable(url)}.${core.router.locate(url) ? '' : outside}`);
+  }
+  return found ? 0 : 1;
 }

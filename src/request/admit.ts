@@ -9,11 +9,10 @@ import { asUri } from '../core/format/concrete.js';
 import type { ResolvedLinkOptions } from '../core/link/options.js';
 import type { Core } from '../core/runtime/core.js';
 import { type AccessContext, authorize, isInState, requireState } from './authorize.js';
-import { notFound, OperationFailure } from './failure.js';
 import { entityLinkOptions } from './link-options.js';
 import type { Located } from './locate.js';
 import { type Candidate, operationFor, type Served } from './methods.js';
-import { type HttpProblem, problemOf } from './problem.js';
+import { type HttpProblem, notFound, OperationFailure, problemOf } from './problem.js';
 import type { HostRules } from './rules.js';
 import { type EndTurn, type Queues, takeActionTurn, takeTurn } from './turns.js';
 

@@ -6,7 +6,7 @@ import type { Operation } from '../core/entity/rels.js';
 import type { CompiledLink } from '../core/link/compiled-link.js';
 import type { Core } from '../core/runtime/core.js';
 import type { RuntimeType } from '../core/runtime/runtime-type.js';
-import { forbidden, notFound, OperationFailure } from './failure.js';
+import { forbidden, notFound, OperationFailure } from './problem.js';
 
 /** Who asks to do what, through which link, and the entities that its URL names. */
 export interface AccessContext {
@@ -19,7 +19,7 @@ export interface AccessContext {
 }
 
 /** Whether the account may do the context's operation on what its link names. */
-export function mayPerform({ checker, type, operation, found }: AccessContext): Awaitable<boolean> {
+function mayPerform({ checker, type, operation, found }: AccessContext): Awaitable<boolean> {
   return checker.may(type, operation, found.entity, found.bundle);
 }
 

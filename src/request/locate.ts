@@ -1,15 +1,38 @@
 // From a request to the links that may serve it. Nothing is loaded here, and no account is needed.
+
 import type { CompiledLink } from '../core/link/compiled-link.js';
 import type { ResolvedLinkOptions } from '../core/link/options.js';
 import type { Route, RouteParams } from '../core/routing/route.js';
 import type { HostMatch } from '../core/routing/site.js';
 import type { Core } from '../core/runtime/core.js';
+import { decodeText, encodeReserved } from '../core/template/encode.js';
 import { linkOptionsAt } from './link-options.js';
 import { type Candidate, candidatesFor, type Served } from './methods.js';
 import type { RequestUrl } from './request-url.js';
 import type { HostRules } from './rules.js';
 import { type SiteSection, sectionOfMatch } from './site-section.js';
-import { respells } from './spelling.js';
+
+// relway takes /%61dmin for /admin, as RFC 3986 does. Express does not, so its app.use('/admin', signIn) would be skipped.
+
+function isRespelled(given: string | undefined, literal: string): boolean {
+  if (!given?.includes('%') || decodeText(given) !== decodeText(literal)) return false;
+  return given.toLowerCase() !== encodeReserved(literal).toLowerCase();
+}
+
+/** Whether `path` writes a fixed segment of `template` with needless escapes. */
+export function respells(path: string, template: string): boolean {
+  if (!path.includes('%')) return false;
+  const given = path.replace(/\/$/, '').split('/');
+  const [fixed = ''] = template.split(/\{[?#]|[?#]/, 1);
+  const literals = fixed
+    .replace(/\{\/[^}]*\}/g, '/{}')
+    .replace(/\{[.;][^}]*\}|\/$/g, '')
+    .split('/');
+  // A value may take several segments or none, so those after it are counted from the end.
+  const firstSpan = literals.findIndex((it) => /\{[+}]/.test(it));
+  const shiftAt = (at: number) => (firstSpan >= 0 && at > firstSpan ? given.length - literals.length : 0);
+  return literals.some((literal, at) => !literal.includes('{') && isRespelled(given[at + shiftAt(at)], literal));
+}
 
 /** A request as its host has read it. */
 export interface Address {

@@ -1,6 +1,6 @@
 // Lets the writes to one entity run one at a time within a process.
 import type { RuntimeType } from '../core/runtime/runtime-type.js';
-import { OperationFailure } from './failure.js';
+import { OperationFailure } from './problem.js';
 
 /** Without a bound, a controller that never ends, or that calls an action on its own entity, would hold up the rest for good. */
 export const MAX_WAIT_MS = 30_000;

@@ -1,7 +1,7 @@
 import { RelwayError } from '../core/base/error.js';
 import type { Incoming } from '../request/message.js';
 import type { Service } from './api/service.js';
-import { incompleteBody, joinChunks } from './chunks.js';
+import { incompleteBody, joinChunks } from './http/body.js';
 import { dispatcher, unserved } from './pipeline.js';
 import { underAppPolicy } from './response-headers.js';
 

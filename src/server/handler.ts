@@ -3,7 +3,7 @@ import type { Registry } from '../core/registry/registry.js';
 import { coreOf } from '../core/runtime/core.js';
 import type { HandlerOptions } from './api/options.js';
 import { SERVICE, Service } from './api/service.js';
-import { invalidator } from './cache/invalidate.js';
+import { invalidator } from './cache/shared-cache.js';
 import { fetchAdapter } from './fetch.js';
 import { nodeAdapter } from './node.js';
 

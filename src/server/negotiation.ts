@@ -1,16 +1,37 @@
 // Chooses between a page and the wire formats.
 
+import Negotiator from 'negotiator';
 import type { Incoming } from '../request/message.js';
 import { HttpProblem } from '../request/problem.js';
 import type { RequestContext } from './api/context.js';
 import { wantsDownload } from './api/download.js';
 import type { Endpoint } from './api/endpoint.js';
-import type { WireFormat } from './api/formats/format.js';
 import { DEFAULT_FORMAT, FORMATS } from './api/formats/formats.js';
+import type { WireFormat } from './api/resource.js';
 import type { Service } from './api/service.js';
 import { mediaTypeOf } from './http/body.js';
 import { FORM } from './http/form-body.js';
-import { negotiator } from './http/negotiate.js';
+
+const MAX_CACHED = 64;
+
+/** Every response is UTF-8, and a profile is only a hint. Negotiator would take either parameter for another media type. */
+const IGNORED_PARAMETERS = /;[ \t]*(?:charset="?utf-?8"?|profile=(?:"[^"]*"|[^;,]*))/gi;
+
+/** Gives a function that picks the media type that an `Accept` header prefers. The earlier one wins a tie. */
+function negotiator(mediaTypes: readonly string[]): (accept: string | null) => string | undefined {
+  const cache = new Map<string, string | undefined>();
+  return (accept) => {
+    if (!accept) return mediaTypes[0];
+    let chosen = cache.get(accept);
+    if (chosen === undefined) {
+      const headers = { accept: accept.replace(IGNORED_PARAMETERS, '') };
+      chosen = new Negotiator({ headers }).mediaType([...mediaTypes]);
+      if (cache.size >= MAX_CACHED) cache.clear();
+      cache.set(accept, chosen);
+    }
+    return chosen;
+  };
+}
 
 const HTML = 'text/html';
 const DATA_TYPES = [...FORMATS.keys()];

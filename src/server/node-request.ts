@@ -4,7 +4,7 @@ import { RelwayError } from '../core/base/error.js';
 import { isPlainObject } from '../core/base/record.js';
 import type { Incoming, Payload } from '../request/message.js';
 import { originForm } from '../request/request-url.js';
-import { incompleteBody, joinChunks } from './chunks.js';
+import { incompleteBody, joinChunks } from './http/body.js';
 
 function readStream(stream: Readable, limit: number): Promise<Uint8Array | undefined> {
   return new Promise((resolve, reject) => {

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { expressUrl } from '../request/express-url.js';
 import { CUMULATIVE_HEADERS, type Outgoing } from '../request/message.js';
+import { expressUrl } from '../request/request-url.js';
 import type { Service } from './api/service.js';
 import { NodeRequest } from './node-request.js';
 import { dispatcher, unserved } from './pipeline.js';

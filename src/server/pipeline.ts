@@ -2,20 +2,19 @@
 
 import { reachOf } from '../core/access/belongs.js';
 import { AccessChecker } from '../core/access/checker.js';
-import { notFound } from '../request/failure.js';
 import { linkOptionsAt } from '../request/link-options.js';
 import type { Incoming, Outgoing } from '../request/message.js';
 import { answerMethod } from '../request/methods.js';
-import { HttpProblem } from '../request/problem.js';
+import { HttpProblem, notFound } from '../request/problem.js';
 import { requestUrlOf } from '../request/request-url.js';
 import { splitSection } from '../request/site-section.js';
 import type { RequestContext } from './api/context.js';
 import { DEFAULT_FORMAT } from './api/formats/formats.js';
 import { asProblem, reportError } from './api/problems.js';
 import type { Service } from './api/service.js';
-import { observedRequest } from './cache/observed-request.js';
 import { sharedCacheOf } from './cache/shared-cache.js';
 import type { RequestTracker } from './cache/tracker.js';
+import { observedRequest } from './cache/tracker.js';
 import { forgeryProblem } from './http/cross-site.js';
 import { ACCEPT_PATCH } from './http/json-body.js';
 import { pagesOf } from './load-pages.js';

@@ -8,12 +8,21 @@ import type { Identity } from '../core/entity/identity.js';
 import type { StoredField } from '../core/entity/stored-field.js';
 import { sortsAsNull } from '../core/field/decimal.js';
 import { sameData } from '../core/plugin/data.js';
+import { isDeclaration, lineage, ownEntries } from '../core/plugin/metadata.js';
 import { type Core, coreOf } from '../core/runtime/core.js';
 import { assign, blankEntity, copyValue } from '../core/runtime/instance.js';
 import { fieldValue, plainItem, plainValue } from '../core/runtime/plain-value.js';
 import type { RuntimeType } from '../core/runtime/runtime-type.js';
 import { scalarText } from '../core/template/expand.js';
-import { fieldsAddedBy } from './subclass.js';
+
+/** The properties that `Subclass` marks with `@Field`, beyond what it inherits from `Base`. */
+function fieldsAddedBy(Subclass: object, Base: object | undefined): string[] {
+  const inherited = Base ? lineage(Base) : [];
+  return lineage(Subclass)
+    .filter((Class) => !inherited.includes(Class))
+    .flatMap(ownEntries)
+    .flatMap((entry) => (!isDeclaration(entry) && entry.path[0] === 'fields' && entry.path[1]) || []);
+}
 
 type ErrorDetails = ConstructorParameters<typeof RelwayError>[2];
 

@@ -5,10 +5,9 @@ import type { Core } from '../../core/runtime/core.js';
 import { blankEntity } from '../../core/runtime/instance.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import { ClassSources } from '../class-source.js';
-import { capturedIds } from './captured-ids.js';
-import { relsOverBudget } from './header-budget.js';
 import { ignoredParts } from './ignored.js';
 import { sourceFault, unknownProperties } from './properties.js';
+import { capturedIds, relsOverBudget } from './samples.js';
 import { setupFaults } from './setup.js';
 import { meantRel, moduleTypos, typosIn } from './typos.js';
 

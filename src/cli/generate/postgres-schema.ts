@@ -6,16 +6,18 @@ import type { Connection } from '../../storage/sql/dialect.js';
 import { rowsOf } from '../../storage/sql/postgres/catalog.js';
 import { postgres } from '../../storage/sql/postgres/dialect.js';
 import { familyOf } from '../../storage/sql/postgres/mappings.js';
-import { decimalShape, mapColumn, tableName } from './column-fit.js';
 import { filledByTriggers, holdsEmpty, holdsNestedArray } from './postgres-contents.js';
 import {
   type Cascade,
+  decimalShape,
   type FieldShape,
   type ForeignKey,
+  mapColumn,
   type Note,
   type Schema,
   type SourceColumn,
   type SourceTable,
+  tableName,
   VIEW_REASON,
 } from './schema.js';
 

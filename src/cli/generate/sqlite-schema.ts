@@ -4,7 +4,6 @@ import { messageOf } from '../../core/base/error.js';
 import type { Connection } from '../../storage/sql/dialect.js';
 import { errorCodeOf } from '../../storage/sql/failure.js';
 import { sqlite } from '../../storage/sql/sqlite/dialect.js';
-import { tableName } from './column-fit.js';
 import {
   type Cascade,
   type ForeignKey,
@@ -12,6 +11,7 @@ import {
   type Schema,
   type SourceColumn,
   type SourceTable,
+  tableName,
   VIEW_REASON,
 } from './schema.js';
 import { sqliteShape } from './sqlite-shape.js';

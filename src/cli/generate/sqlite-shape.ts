@@ -5,8 +5,8 @@ import type { ColumnInfo } from '../../storage/sql/column.js';
 import { decode } from '../../storage/sql/decode.js';
 import type { Connection, TableName } from '../../storage/sql/dialect.js';
 import { sqlite } from '../../storage/sql/sqlite/dialect.js';
-import { decimalShape, mapColumn } from './column-fit.js';
 import type { FieldShape } from './schema.js';
+import { decimalShape, mapColumn } from './schema.js';
 
 const SUGGESTED: readonly (readonly [declared: RegExp, types: readonly KindName[]])[] = [
   [/bool|^bit\b/, ['boolean', 'integer']],

@@ -8,7 +8,7 @@ import type { RequestUrl } from '../../request/request-url.js';
 import type { SiteSection } from '../../request/site-section.js';
 import type { OperationContext } from '../operations/context.js';
 import type { Endpoint } from './endpoint.js';
-import type { WireFormat } from './formats/format.js';
+import type { WireFormat } from './resource.js';
 import type { Service } from './service.js';
 
 /** One request, and the account that sent it. */

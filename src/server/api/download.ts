@@ -3,9 +3,8 @@
 import { show } from '../../core/base/error.js';
 import { withSuffix } from '../../core/link/suffix.js';
 import { fieldValue } from '../../core/runtime/plain-value.js';
-import { notFound } from '../../request/failure.js';
 import type { Outgoing } from '../../request/message.js';
-import { badParameter } from '../../request/problem.js';
+import { badParameter, notFound } from '../../request/problem.js';
 import { parsePairs } from '../http/form-body.js';
 import { visibleFields } from '../operations/field-rights.js';
 import { isInTemplate, type RequestContext, type RouteContext } from './context.js';

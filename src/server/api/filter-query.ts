@@ -10,7 +10,7 @@ import { textFault } from '../../core/field/string.js';
 import { badParameter } from '../../request/problem.js';
 import { MAX_OPERAND_LENGTH } from '../../storage/query.js';
 import { pathValues } from '../operations/context.js';
-import { searchField } from '../operations/read/search.js';
+import { searchField } from '../operations/read/listing.js';
 import type { RouteContext } from './context.js';
 import { spellingOf } from './filter-value.js';
 import { fieldNamed, isBuiltIn, LIST_PARAMETERS, type Query, splitParameter } from './query.js';

@@ -1,16 +1,35 @@
-// The actions that an app declares: links whose `methods` change something.
+// The actions of a resource: the built-in ones, and links whose `methods` change something.
+// A caller offers a built-in action only if the user may take it.
 
 import { allowedLinks } from '../../core/access/allowed-links.js';
 import type { LinkContext } from '../../core/access/link-context.js';
-import { foldRel, localName } from '../../core/entity/rels.js';
+import { foldRel, localName, type Method } from '../../core/entity/rels.js';
 import { humanize } from '../../core/entity/stored-field.js';
 import { concreteHref } from '../../core/format/concrete.js';
-import type { CompiledLink } from '../../core/link/compiled-link.js';
-import { isAction } from '../../core/link/compiled-link.js';
+import { type CompiledLink, isAction } from '../../core/link/compiled-link.js';
 import type { WebLink } from '../../core/link/web-link.js';
 import { servedMethods } from '../../core/runtime/methods.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
+import { createInputs, type Input } from '../operations/write/inputs.js';
+import { currentHref, type RouteContext } from './context.js';
 import type { Action } from './resource.js';
+
+export async function createAction(context: RouteContext): Promise<Action> {
+  const inputs = await createInputs(context);
+  return { name: 'create', title: 'Create', method: 'POST', href: currentHref(context), inputs, creates: true };
+}
+
+export function editAction(method: Method, href: string, inputs: readonly Input[]): Action {
+  return { name: 'edit', title: 'Edit', method, href, inputs };
+}
+
+export function deleteAction(method: Method, href: string): Action {
+  return { name: 'delete', title: 'Delete', method, href, inputs: [] };
+}
+
+export function revertAction(href: string): Action {
+  return { name: 'revert', title: 'Revert', method: 'POST', href, inputs: [] };
+}
 
 /** Links that the account may follow, with the compiled link behind each that has a template. */
 export interface OfferedLinks {

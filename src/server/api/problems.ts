@@ -1,9 +1,8 @@
 // The one place where a thrown value becomes an HTTP problem.
 
 import { codeOf } from '../../core/base/error.js';
-import { forbidden, OperationFailure } from '../../request/failure.js';
 import type { HandlerRequest, Incoming } from '../../request/message.js';
-import { HttpProblem, problemOf } from '../../request/problem.js';
+import { forbidden, HttpProblem, OperationFailure, problemOf } from '../../request/problem.js';
 import type { Service } from './service.js';
 
 /** Hands an error to the app's `onError`. A logger that fails must not fail the response, nor the process. */

@@ -1,3 +1,5 @@
+// What the API has to say, and what a format must do to write it.
+
 import type { Awaitable } from '../../core/base/awaitable.js';
 import { type Bag, put } from '../../core/base/record.js';
 import type { Method } from '../../core/entity/rels.js';
@@ -65,4 +67,18 @@ export function writeEmbedded(
 export function resourcesIn(resource: Resource): Resource[] {
   const { items = [], embedded = [] } = resource;
   return [resource, ...[...items, ...embedded.flatMap(({ resources }) => resources)].flatMap(resourcesIn)];
+}
+
+export interface Representation {
+  readonly mediaType: string;
+  readonly body: string;
+}
+
+/** Writes resources in one media type. To add a format, implement this in a file and list it in `formats/formats.ts`. */
+export interface WireFormat {
+  readonly mediaType: string;
+  /** Which schemas of the OpenAPI document describe its bodies. Without one, they are described as any object. */
+  readonly schemas?: 'hal' | 'plain';
+  /** `stateJson` is the resource's state as JSON. The entity tag needs it anyway, so a format may reuse it. */
+  write(resource: Resource, stateJson: string): Awaitable<Representation>;
 }

@@ -2,21 +2,34 @@
 
 import type { Bag } from '../../core/base/record.js';
 import type { StoredField } from '../../core/entity/stored-field.js';
-import { notSaved } from '../../request/failure.js';
 import type { Outgoing } from '../../request/message.js';
-import { HttpProblem } from '../../request/problem.js';
+import { HttpProblem, notSaved } from '../../request/problem.js';
 import { sendsJson } from '../http/body.js';
 import { checkPreconditions } from '../http/conditional.js';
 import { readJson } from '../http/json-body.js';
 import { withFreshAccess } from '../operations/context.js';
+import { preconditionJson } from '../operations/read/state.js';
 import { deleteEntity } from '../operations/write/delete.js';
 import { createFromJson, updateFromJson } from '../operations/write/json-input.js';
-import { revertEntity } from '../operations/write/revert.js';
+import { type Write, withWriteRetry } from '../operations/write/retry.js';
+import { revertEntity } from '../operations/write/save.js';
 import type { RouteContext } from './context.js';
-import { HAL_MEMBERS } from './formats/hal-document.js';
-import { writeIfMatch } from './if-match.js';
+import { HAL_MEMBERS } from './formats/hal.js';
 import { represent } from './represent.js';
 import { entityWithEmbeds, requestedEmbeds } from './resources/entity.js';
+
+/** Throws 412 unless the request's `If-Match` and `If-None-Match` hold for the entity. */
+export async function checkEntityPreconditions(context: RouteContext, entity: object): Promise<void> {
+  checkPreconditions(context.request, await preconditionJson(context, context.type, entity));
+}
+
+/** Like `withWriteRetry`. The request's preconditions are checked on each attempt, against the state that it writes on. */
+export function writeIfMatch<Result>(context: RouteContext, write: Write<RouteContext, Result>): Promise<Result> {
+  return withWriteRetry(context, async (current, entity) => {
+    await checkEntityPreconditions(current, entity);
+    return write(current, entity);
+  });
+}
 
 /** The JSON body without `_links`, `_embedded` and `_templates`, which clients send back from a HAL response. */
 async function readValues({ request, service }: RouteContext, ifEmpty?: Bag): Promise<Bag> {

@@ -4,8 +4,8 @@ import type { CacheOptions } from '../api/options.js';
 import { reportError } from '../api/problems.js';
 import type { Service } from '../api/service.js';
 import { asPrivate, forbidsSharing } from './policy.js';
-import { RequestTracker } from './tracker.js';
-import { MAX_PURGE_TAGS } from './writes.js';
+import { readSubject, tagsOfWrite } from './tags.js';
+import { MAX_PURGE_TAGS, RequestTracker } from './tracker.js';
 
 /** Varnish answers 503 to a header line of over 8 kB. Fastly and Cloudflare take twice that, but Node's clients do not. */
 const MAX_HEADER_LENGTH = 8000;
@@ -120,4 +120,19 @@ export function sharedCacheOf(service: Service): SharedCache | undefined {
   const { cache: options } = service.options;
   if (options && !caches.has(service)) caches.set(service, new SharedCache(service, options));
   return options && caches.get(service);
+}
+
+/** What `onError` is given as the request, as no client sent one. */
+const NO_REQUEST: HandlerRequest = { method: 'PURGE', url: '', headers: { get: () => null }, raw: undefined };
+
+/** Without the `cache` option there is nothing to purge, but a wrong argument is still refused. */
+export function invalidator(service: Service) {
+  return async (given: string | object, options?: { readonly entity?: object }): Promise<void> => {
+    const subject = readSubject(service.core, 'invalidate', given, options);
+    const tags =
+      typeof subject === 'string'
+        ? [subject]
+        : tagsOfWrite(subject.type, subject.entity && subject.type.identity.of(subject.entity));
+    await sharedCacheOf(service)?.purge(tags, NO_REQUEST);
+  };
 }

@@ -4,10 +4,37 @@ import type { Cacheability } from '../../core/entity/access-handler.js';
 import type { EntityStorage } from '../../core/entity/storage.js';
 import type { Core } from '../../core/runtime/core.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
-import { watchCascade } from './cascade.js';
+import type { HandlerRequest } from '../../request/message.js';
 import { Dependencies } from './dependencies.js';
-import { readSubject } from './tags.js';
-import { Writes } from './writes.js';
+import { watchCascade } from './foreign-keys.js';
+import { readSubject, tagsOfWrite, typeTag } from './tags.js';
+
+/**
+ * The most tags in one purge. This many fit in Varnish's 8 kB header, and within the limits of Fastly and Cloudflare.
+ */
+export const MAX_PURGE_TAGS = 30;
+
+/** What one request has written and not yet purged. */
+class Writes {
+  private readonly tags = new Map<RuntimeType, Set<string>>();
+
+  /** With no id, it is not known which entity was written. */
+  add(type: RuntimeType, id: unknown): void {
+    const tags = this.tags.get(type) ?? new Set<string>();
+    for (const tag of tagsOfWrite(type, id)) tags.add(tag);
+    this.tags.set(type, tags);
+  }
+
+  /** Gives the tags to purge, and forgets them. A type's own tag stands for its entities when they are too many. */
+  take(): string[] {
+    const groups = [...this.tags].map(([type, tags]) => ({ type, tags: [...tags] }));
+    this.tags.clear();
+    const all = () => groups.flatMap(({ tags }) => tags);
+    for (const group of groups.toSorted((a, b) => b.tags.length - a.tags.length))
+      if (all().length > MAX_PURGE_TAGS) group.tags = [typeTag(group.type)];
+    return all();
+  }
+}
 
 /** Storage refused the write. After any other failure, such as a lost connection, it may have been committed. */
 const isRefusal = (error: unknown) => ![undefined, 'STORAGE_UNAVAILABLE'].includes(codeOf(error));
@@ -121,4 +148,17 @@ export class RequestTracker implements RequestObserver {
       }
     }
   }
+}
+
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+
+/** A header that the app reads, such as an API key, may change the response, so it must go into `Vary`. */
+export function observedRequest(request: HandlerRequest, observer: RequestObserver | undefined): HandlerRequest {
+  if (!(observer instanceof RequestTracker) || !observer.cache) return request;
+  const { method, url, headers, raw, context } = request;
+  const get = (name: string) => {
+    if (HEADER_NAME.test(name)) observer.headersRead.add(name.toLowerCase());
+    return headers.get(name);
+  };
+  return { method, url, headers: { get }, raw, context };
 }

@@ -9,7 +9,7 @@ import { parameterFor } from '../api/filter-query.js';
 import { spellingOf } from '../api/filter-value.js';
 import { isBuiltIn } from '../api/query.js';
 import type { Service } from '../api/service.js';
-import { searchField } from '../operations/read/search.js';
+import { searchField } from '../operations/read/listing.js';
 import { wireSchema } from './schemas.js';
 
 type Test = OperatorList[number];

@@ -1,7 +1,7 @@
 import type { Bag } from '../../core/base/record.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
-import type { WireFormat } from '../api/formats/format.js';
 import { FORMATS } from '../api/formats/formats.js';
+import type { WireFormat } from '../api/resource.js';
 import { ANY_OBJECT, ref } from './schemas.js';
 
 const PROBLEMS = {

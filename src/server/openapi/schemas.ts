@@ -99,10 +99,10 @@ function fieldSchema(field: StoredField, nullable: boolean, rules?: Bag): Bag {
 
 /** Whether a client may leave out a required field, as a URL gives its value, or on create the class or a handler may. */
 function isSupplied(type: RuntimeType, { name, columnDefault }: StoredField, isNew: boolean): boolean {
-  const isNamedBy = ({ scope, placeholders, declaration: link }: CompiledLink) =>
+  const isNamedBy = ({ scope, placeholders, declaration }: CompiledLink) =>
     (scope === 'type') === isNew &&
     (placeholders.some(({ key, decorative }) => key === name && !decorative) ||
-      (link.bundle !== undefined && name === type.definition.keys.bundle));
+      (declaration.bundle !== undefined && name === type.definition.keys.bundle));
   if (type.links.compiled().some(isNamedBy) || (isNew && columnDefault !== undefined)) return true;
   return isNew && (type.handlers.source('beforeSave') !== undefined || (read(blankEntity(type), name) ?? '') !== '');
 }

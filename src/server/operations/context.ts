@@ -1,11 +1,15 @@
+// What an operation is given, and which values of the current path go into the links that are made under it.
+
 import type { LinkContext } from '../../core/access/link-context.js';
 import { type Resolved, storedValue } from '../../core/access/resolve.js';
 import { own } from '../../core/base/record.js';
 import type { Operation } from '../../core/entity/rels.js';
 import type { StoredField } from '../../core/entity/stored-field.js';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
+import { forOtherEntity } from '../../core/link/options.js';
 import type { RouteParams } from '../../core/routing/route.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
+import { withPathParams } from '../../request/link-options.js';
 import type { Queues } from '../../request/turns.js';
 
 /** What a server allows of writes, and the state that its writes share. */
@@ -49,4 +53,19 @@ export function pathValues({ link, params, type, found }: OperationContext): Map
   const bundle = type.fields.get(type.definition.keys.bundle as string);
   if (bundle && found.bundle !== undefined) values.set(bundle, bundle.valueKind.fromText(found.bundle));
   return values;
+}
+
+/** For the links of the type, which take a parent and a bundle from the path too. `bundle` replaces the path's. */
+export function typeLinkContext(context: OperationContext, bundle?: string): LinkContext {
+  const { core, checker, linkOptions, link, params } = context;
+  const base = withPathParams(linkOptions, link, params, ({ role }) => role !== 'id' && role !== 'revision');
+  if (bundle === undefined) return { core, checker, linkOptions: base };
+  const names = ['bundle', 'entity_subtype', link.definition.bundleEntityType ?? 'bundle'];
+  const bundleParams = Object.fromEntries(names.map((name) => [name, bundle]));
+  return { core, checker, linkOptions: { ...base, params: { ...base.params, ...bundleParams } } };
+}
+
+/** For the links of another entity or type than the path's. They get a value of the path only if they have no source for it. */
+export function relatedLinkContext({ core, checker, linkOptions }: LinkContext): LinkContext {
+  return { core, checker, linkOptions: forOtherEntity(linkOptions) };
 }

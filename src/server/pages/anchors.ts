@@ -12,7 +12,7 @@ import { type RequestContext, type RouteContext, selfLink } from '../api/context
 import { methodsAt } from '../api/endpoint.js';
 import { linkLabel, type OfferedLinks, offeredLinks } from '../api/link-actions.js';
 import type { Anchor } from '../html/components/navigation.js';
-import { relatedLinkContext, typeLinkContext } from '../operations/link-context.js';
+import { relatedLinkContext, typeLinkContext } from '../operations/context.js';
 import { collectionLabel, labelOf, languageName } from './labels.js';
 import type { Page } from './page.js';
 

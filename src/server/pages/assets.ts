@@ -1,8 +1,8 @@
 // The CSS and scripts of components: their URLs in a page, and the responses to those URLs.
 
 import { fingerprint } from '../../core/base/fingerprint.js';
-import { notFound } from '../../request/failure.js';
 import type { Outgoing } from '../../request/message.js';
+import { notFound } from '../../request/problem.js';
 import type { RequestContext } from '../api/context.js';
 import { SCRIPT_PATH, STYLESHEET_PATH } from '../api/service.js';
 import { type BuiltComponent, type ComponentCatalog, catalogOf, qualifiedName } from '../html/catalog.js';

@@ -5,9 +5,7 @@ import type { StoredField } from '../../core/entity/stored-field.js';
 import { plainItem } from '../../core/runtime/plain-value.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import type { RouteContext } from '../api/context.js';
-import { accessFilters } from '../operations/read/list-filter.js';
-import { searchEntities } from '../operations/read/listing.js';
-import { searchField } from '../operations/read/search.js';
+import { accessFilters, searchEntities, searchField } from '../operations/read/listing.js';
 import { tenantFilter } from '../operations/tenancy.js';
 import { labelOf } from './labels.js';
 

@@ -17,15 +17,14 @@ import type { ListHandler } from '../html/handlers.js';
 import type { Ui } from '../html/ui.js';
 import { pathValues } from '../operations/context.js';
 import { listableFields, visibleFields } from '../operations/field-rights.js';
-import { createForms } from '../operations/read/creatable.js';
 import { isSortable } from '../operations/read/listing.js';
+import { createForms } from '../operations/type-links.js';
 import { anchorsOf, breadcrumbsOf, operationsOf } from './anchors.js';
 import { readPageQuery, renderFilter } from './filter.js';
 import { bundleLabel, collectionLabel, labelOf } from './labels.js';
 import type { Page } from './page.js';
-import { renderPager } from './pager.js';
+import { renderPager, renderTotal } from './paging.js';
 import { parentAnchors, withParents } from './parent.js';
-import { renderTotal } from './total.js';
 import { renderValue } from './values.js';
 
 const DEFAULT_COLUMNS = 4;
@@ -132,14 +131,14 @@ export async function collectionPage(context: RouteContext, ui: Ui): Promise<Pag
       ),
     });
   };
-  const sources = new Map<WebLink, CompiledLink>();
-  const others = await typeLinks(context, sources);
+  const compiled = new Map<WebLink, CompiledLink>();
+  const others = await typeLinks(context, compiled);
   const filterable = [...new Set([...(lead ? [lead] : []), ...columns, ...filtered])];
   return {
     heading,
     links: [...links, ...others],
     breadcrumbs: [...(await breadcrumbsOf(context)), ...(await parentAnchors(context, listing.filter))],
-    actions: await actionsOf(context, { links: others, sources }, listing.filter),
+    actions: await actionsOf(context, { links: others, compiled }, listing.filter),
     content: [
       (rows.length > 0 || isFiltered) && (await renderFilter(context, ui, pageQuery, filterable, fields, isFiltered)),
       await renderTotal(context, ui, query, listing),

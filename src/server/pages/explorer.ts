@@ -2,7 +2,7 @@ import type { LinkDefinition } from '../../core/entity/link.js';
 import { describeOrigin, originAt } from '../../core/plugin/provenance.js';
 import { splitUrl, stripPrefix } from '../../core/routing/base-url.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
-import { forbidden } from '../../request/failure.js';
+import { forbidden } from '../../request/problem.js';
 import { currentPath, type RequestContext } from '../api/context.js';
 import { providerOf, qualifiedName } from '../html/catalog.js';
 import { type Content, html } from '../html/markup.js';
@@ -45,9 +45,9 @@ function renderType(ui: Ui, { id, definition, links, plugin: { provenance } }: R
   const origin = (...path: string[]) => html`<span class="muted">${describeOrigin(originAt(provenance, path))}</span>`;
   const declared = links
     .compiled()
-    .map(({ key, declaration: link, template, entry, language }) => [
+    .map(({ key, declaration, template, entry, language }) => [
       key,
-      html`${code(template)}${notesOn(link, language).map((note) => html`<br><span class="muted">${note}</span>`)}`,
+      html`${code(template)}${notesOn(declaration, language).map((note) => html`<br><span class="muted">${note}</span>`)}`,
       entry ? html`${code(entry.route.name)}<br><span class="muted">${entry.route.methods.join(', ')}</span>` : 'None',
       origin('links', key),
     ]);

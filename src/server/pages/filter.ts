@@ -10,7 +10,7 @@ import { controlFor } from '../html/form/bind.js';
 import type { Content } from '../html/markup.js';
 import type { Ui } from '../html/ui.js';
 import { pathValues } from '../operations/context.js';
-import { searchField } from '../operations/read/search.js';
+import { searchField } from '../operations/read/listing.js';
 import { offerFor, SEARCH_PREFIX } from './choices.js';
 
 const YES_NO = [

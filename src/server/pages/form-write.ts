@@ -5,17 +5,22 @@ import { humanize, type StoredField } from '../../core/entity/stored-field.js';
 import type { Violation } from '../../core/entity/validate.js';
 import { sameData } from '../../core/plugin/data.js';
 import { plainValue } from '../../core/runtime/plain-value.js';
-import { notSaved } from '../../request/failure.js';
-import { HttpProblem } from '../../request/problem.js';
+import { HttpProblem, notSaved } from '../../request/problem.js';
 import type { RouteContext } from '../api/context.js';
 import { nameIn } from '../html/form/build.js';
-import { type Entry, type Posted, typedText, wasShown, writeEntries } from '../html/form/submit.js';
-import { type FormViolation, runValidators } from '../html/form/validate.js';
+import {
+  type Entry,
+  type FormViolation,
+  type Posted,
+  runValidators,
+  typedText,
+  wasShown,
+  writeEntries,
+} from '../html/form/submit.js';
 import { fieldRights } from '../operations/field-rights.js';
 import { deleteEntity } from '../operations/write/delete.js';
 import { authorizeCreate } from '../operations/write/new-entity.js';
-import { revertEntity } from '../operations/write/revert.js';
-import { saveEntity } from '../operations/write/save.js';
+import { revertEntity, saveEntity } from '../operations/write/save.js';
 import type { OpenForm } from './form-setup.js';
 import type { Notice } from './notice.js';
 

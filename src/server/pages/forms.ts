@@ -2,18 +2,21 @@ import { codeOf } from '../../core/base/error.js';
 import type { Outgoing } from '../../request/message.js';
 import { HttpProblem } from '../../request/problem.js';
 import { currentPath, type RouteContext } from '../api/context.js';
-import { writeIfMatch } from '../api/if-match.js';
 import { asProblem } from '../api/problems.js';
+import { writeIfMatch } from '../api/writes.js';
 import { placeViolations, renderElements, renderSummary, renderTyped } from '../html/form/render.js';
 import { type Entry, type Posted, readEntries, SHOWN_INPUT, shownValues } from '../html/form/submit.js';
-import type { PageUi } from '../html/ui.js';
+import type { PageUi, Ui } from '../html/ui.js';
 import { readForm } from '../http/form-body.js';
+import { createForms } from '../operations/type-links.js';
 import { redirectAfterWrite } from './after-write.js';
 import { pageFrame } from './anchors.js';
 import { isSearch } from './form-search.js';
 import { type OpenForm, openForm, type Purpose } from './form-setup.js';
 import { applyForm, orphanedEdits, VERSION_INPUT } from './form-write.js';
-import { sendPage } from './page.js';
+import { bundleLabel, collectionLabel } from './labels.js';
+import { type Page, sendPage } from './page.js';
+import { parentsInQuery, withParents } from './parent.js';
 
 async function renderForm(
   context: RouteContext,
@@ -73,4 +76,20 @@ export async function submitForm(context: RouteContext, ui: PageUi, purpose: Pur
       : redirectAfterWrite(current, ui, ...outcome);
   };
   return purpose === 'add' ? attempt(context) : writeIfMatch(context, attempt);
+}
+
+export async function addPage(context: RouteContext, ui: Ui): Promise<Page> {
+  const { label } = context.type.definition;
+  const forms = await createForms(context);
+  const links = await Promise.all(
+    forms.map(async ({ href, bundle }) => ({
+      href: withParents(context, href, parentsInQuery(context)),
+      label: bundle ? await bundleLabel(context, bundle) : label,
+    })),
+  );
+  const content =
+    links.length > 0
+      ? ui.render('cards', { links })
+      : ui.render('empty-state', { text: 'There is no form to add one with.' });
+  return { ...(await pageFrame(context)), heading: `Add to ${collectionLabel(context)}`, content };
 }

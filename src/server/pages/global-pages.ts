@@ -9,8 +9,8 @@ import type { Ui } from '../html/ui.js';
 import { mediaTypeOf } from '../http/body.js';
 import { isCrossSite } from '../http/cross-site.js';
 import { FORM, readForm } from '../http/form-body.js';
-import { collectionLinks } from '../operations/read/collection-links.js';
 import type { RelationDoc } from '../operations/read/relation-docs.js';
+import { collectionLinks } from '../operations/type-links.js';
 import { collectionAnchors, homeHref, type Page, pageOptions } from './page.js';
 
 export async function indexPage(context: RequestContext, ui: Ui): Promise<Page> {

@@ -12,8 +12,8 @@ import type { Anchor } from '../html/components/navigation.js';
 import { type Content, html, trusted } from '../html/markup.js';
 import { PageUi } from '../html/ui.js';
 import { entityTag, unlessCached } from '../http/conditional.js';
-import { collectionLinks } from '../operations/read/collection-links.js';
 import { preconditionJson } from '../operations/read/state.js';
+import { collectionLinks } from '../operations/type-links.js';
 import { assetsOf, catalogFor } from './assets.js';
 import { takeNotice } from './notice.js';
 

@@ -7,7 +7,7 @@ import { splitUrl } from '../../core/routing/base-url.js';
 import { isInTemplate, type RouteContext } from '../api/context.js';
 import { parentTypes, spellingOf } from '../api/filter-value.js';
 import type { Anchor } from '../html/components/navigation.js';
-import { relatedLinkContext } from '../operations/link-context.js';
+import { relatedLinkContext } from '../operations/context.js';
 import { anchorTo } from './anchors.js';
 
 const namesParent = ({ core, type }: RouteContext, field: StoredField) => parentTypes(core, type, field).length > 0;

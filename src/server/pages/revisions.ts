@@ -11,7 +11,7 @@ import { pageFrame } from './anchors.js';
 import { renderEntity } from './entity.js';
 import { entityLabel } from './labels.js';
 import type { Page } from './page.js';
-import { hrefOf, renderPager } from './pager.js';
+import { hrefOf, renderPager } from './paging.js';
 import { renderValue } from './values.js';
 
 function versionAnchors({ core }: RouteContext, { links }: Version, labels: Record<string, string>) {

@@ -7,7 +7,7 @@ import { downloadHref, hasDownloads } from '../api/download.js';
 import { sizeOf } from '../html/components/data.js';
 import type { Content } from '../html/markup.js';
 import type { Ui } from '../html/ui.js';
-import { relatedLinkContext } from '../operations/link-context.js';
+import { relatedLinkContext } from '../operations/context.js';
 import { anchorTo } from './anchors.js';
 
 /** The URL that serves the files of an entity, or of the revision on the page, if the handler has one. */

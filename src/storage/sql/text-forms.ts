@@ -29,7 +29,7 @@ export function toBareJson(value: unknown): string {
 }
 
 /** Pairs of false and true. Case is ignored in reading. */
-export const BOOLEAN_WORDS = [
+const BOOLEAN_WORDS = [
   ['0', '1'],
   ['0.0', '1.0'],
   ['false', 'true'],

@@ -1,6 +1,5 @@
-import type { WireFormat } from './format.js';
-import { HAL } from './hal.js';
-import { HAL_FORMS } from './hal-forms.js';
+import type { WireFormat } from '../resource.js';
+import { HAL, HAL_FORMS } from './hal.js';
 import { PLAIN_JSON } from './json.js';
 
 /** For a client that accepts anything. */

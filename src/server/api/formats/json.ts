@@ -4,8 +4,8 @@ import type { Bag } from '../../../core/base/record.js';
 import { linkHeader } from '../../../core/format/link-header.js';
 import type { WebLink } from '../../../core/link/web-link.js';
 import { HttpProblem } from '../../../request/problem.js';
+import type { WireFormat } from '../resource.js';
 import { type Resource, writeEmbedded } from '../resource.js';
-import type { WireFormat } from './format.js';
 
 function toPlain({ state, data, embedded, items }: Resource): Bag {
   const plain = { ...state, ...data };

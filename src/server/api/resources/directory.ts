@@ -1,7 +1,7 @@
 // The resources that help a client find its way: the index, and the description of a relation.
 
-import { collectionLinks } from '../../operations/read/collection-links.js';
 import type { RelationDoc } from '../../operations/read/relation-docs.js';
+import { collectionLinks } from '../../operations/type-links.js';
 import { currentPath, type RequestContext } from '../context.js';
 import type { Resource } from '../resource.js';
 

@@ -2,11 +2,11 @@
 
 import { allowedHref } from '../../../core/access/allowed-links.js';
 import type { Awaitable } from '../../../core/base/awaitable.js';
-import { createForms } from '../../operations/read/creatable.js';
 import { jsonValue, preconditionState } from '../../operations/read/state.js';
+import { createForms } from '../../operations/type-links.js';
 import { createInputs, editInputs } from '../../operations/write/inputs.js';
-import { createAction, deleteAction, editAction, revertAction } from '../actions.js';
 import { type RouteContext, selfLink } from '../context.js';
+import { createAction, deleteAction, editAction, revertAction } from '../link-actions.js';
 import type { Action, Resource } from '../resource.js';
 import { typeLinks } from './collection.js';
 

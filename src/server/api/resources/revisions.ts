@@ -1,8 +1,8 @@
 import { visibleFields } from '../../operations/field-rights.js';
 import { revisionHref, type Version, versionsOf } from '../../operations/read/history.js';
 import { stateOf } from '../../operations/read/state.js';
-import { revertAction } from '../actions.js';
 import type { RouteContext } from '../context.js';
+import { revertAction } from '../link-actions.js';
 import { readHistory } from '../paging.js';
 import { refuseListParameters } from '../query.js';
 import type { Resource } from '../resource.js';

@@ -2,8 +2,8 @@ import { humanize } from '../../../core/entity/stored-field.js';
 import { type Content, html } from '../markup.js';
 import type { Ui } from '../ui.js';
 import { type FormScope, scopesAround } from './build.js';
+import type { FormViolation } from './submit.js';
 import { contains, type Entry, entriesIn } from './submit.js';
-import type { FormViolation } from './validate.js';
 
 /** The messages that belong to no element, by the subform that they are about. Those at the top have no key. */
 export type ScopeErrors = ReadonlyMap<FormScope | undefined, readonly string[]>;

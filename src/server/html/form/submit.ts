@@ -5,9 +5,10 @@
 import { fingerprint } from '../../../core/base/fingerprint.js';
 import { type Bag, isObject, own, put } from '../../../core/base/record.js';
 import type { StoredField } from '../../../core/entity/stored-field.js';
+import type { Violation } from '../../../core/entity/validate.js';
 import { copyValue } from '../../../core/runtime/instance.js';
 import { type BoundElement, normalize } from './bind.js';
-import { type FormScope, scopesAround } from './build.js';
+import { type FormScope, nameIn, scopesAround, valuesIn } from './build.js';
 import type { FormValue } from './form.js';
 import type { FormSubject, Path } from './subject.js';
 
@@ -82,7 +83,7 @@ export function readEntries(elements: readonly BoundElement[], posted: Posted, i
   });
 }
 
-export const valuesOf = (entries: readonly Entry[]): Record<string, FormValue> =>
+const valuesOf = (entries: readonly Entry[]): Record<string, FormValue> =>
   Object.fromEntries(entries.map(({ element, value }) => [element.name, value]));
 
 /** The entries of a form or subform, and of the subforms inside it. */
@@ -90,7 +91,7 @@ export const entriesIn = (scope: FormScope, entries: readonly Entry[]): Entry[] 
   entries.filter(({ element }) => scopesAround(element.scope).includes(scope));
 
 /** Whether this is an optional subform with nothing in it, or lies inside one. Its rules then do not apply. */
-export const isLeftEmpty = (scope: FormScope, entries: readonly Entry[]): boolean =>
+const isLeftEmpty = (scope: FormScope, entries: readonly Entry[]): boolean =>
   scopesAround(scope).some((it) => it.isOptional && entriesIn(it, entries).every(({ value }) => isEmpty(value)));
 
 export const contains = (outer: Path, inner: readonly (string | number)[]): boolean =>
@@ -148,4 +149,27 @@ export function writeEntries(
     }
   }
   return changes;
+}
+
+// Runs the validators of a posted form and of its subforms.
+
+/** `element` is the element or the subform that it is shown at. */
+export type FormViolation = Violation & { readonly element?: object };
+
+export async function runValidators(scopes: readonly FormScope[], entries: readonly Entry[]): Promise<FormViolation[]> {
+  const violations: FormViolation[] = [];
+  for (const scope of scopes) {
+    // The user could not correct a form whose elements were all taken out.
+    const isTakenOut = scope.form.elements.length > 0 && entriesIn(scope, entries).length === 0;
+    if (isTakenOut || isLeftEmpty(scope, entries)) continue;
+    const fail = (message: string, name?: string): undefined => {
+      const fullName = name === undefined ? scope.name : nameIn(scope, name);
+      const element = entries.find((entry) => entry.element.name === fullName)?.element;
+      const place = scopes.find((it) => it.name === fullName) ?? scope;
+      violations.push({ message, path: element?.targets[0] ?? place.target, element: element ?? place });
+    };
+    for (const validator of scope.form.validators)
+      await validator({ values: valuesIn(scope, valuesOf(entries)), entity: scope.entity, fail });
+  }
+  return violations;
 }

@@ -7,8 +7,7 @@ import type { WebLink } from '../../../core/link/web-link.js';
 import { plainItem } from '../../../core/runtime/plain-value.js';
 import type { OperationContext } from '../context.js';
 import { isInReach } from '../tenancy.js';
-import { badCursor } from './cursor.js';
-import { type PageCursors, type PageRequest, readPage, type Sequence } from './pager.js';
+import { badCursor, type PageCursors, type PageRequest, readPage, type Sequence } from './pager.js';
 
 /** A revision, with its links to others (RFC 5829). */
 export interface Version {

@@ -1,19 +1,49 @@
 import { belongs } from '../../../core/access/belongs.js';
+import type { LinkContext } from '../../../core/access/link-context.js';
 import { codeOf } from '../../../core/base/error.js';
 import { type Bag, read } from '../../../core/base/record.js';
 import type { EntityId } from '../../../core/entity/id-kind.js';
-import type { ListCondition, SortKey } from '../../../core/entity/storage.js';
-import type { StoredField } from '../../../core/entity/stored-field.js';
+import type { Filter, ListCondition, SortKey } from '../../../core/entity/storage.js';
+import { operatorsOf, type StoredField } from '../../../core/entity/stored-field.js';
 import { sortsAsNull } from '../../../core/field/decimal.js';
 import { fieldValue, plainItem } from '../../../core/runtime/plain-value.js';
 import type { RuntimeType } from '../../../core/runtime/runtime-type.js';
-import { OperationFailure } from '../../../request/failure.js';
-import { matchesCondition } from '../../../storage/condition.js';
+import { OperationFailure } from '../../../request/problem.js';
+import { matchesCondition } from '../../../storage/select.js';
 import { type OperationContext, pathValues } from '../context.js';
 import { tenantFilter } from '../tenancy.js';
-import { badCursor } from './cursor.js';
-import { accessFilters } from './list-filter.js';
-import { countRows, type PageRequest, type RowPage, readPage, type Sequence } from './pager.js';
+import { badCursor, countRows, type PageRequest, type RowPage, readPage, type Sequence } from './pager.js';
+
+/**
+ * The filters of which a row must match one to be worth reading. The type's handler and each module may grant `view`,
+ * so their filters are joined. If one of them gives none, any row may be viewable, and all are read.
+ */
+export async function accessFilters(
+  { checker }: LinkContext,
+  type: RuntimeType,
+  bundle?: string,
+): Promise<Filter[] | undefined> {
+  const filters: Filter[] = [];
+  for (const voter of type.policy.voters) {
+    if (!voter.access) continue;
+    const narrowing = await voter.listFilter?.(
+      checker.withCache({
+        entityType: type.id,
+        operation: 'list',
+        bundle,
+        account: checker.account,
+      }),
+    );
+    if (!narrowing) return undefined;
+    filters.push(...([narrowing].flat() as Filter[]));
+  }
+  return filters;
+}
+
+/** The field that a search looks in: the label, if it is text and not hidden. */
+export function searchField({ exposed, definition }: RuntimeType): StoredField | undefined {
+  return exposed.find((field) => field.name === definition.keys.label && operatorsOf(field).includes('contains'));
+}
 
 /** What to list. The caller has checked that the user may filter and sort by these fields. */
 export interface ListRequest extends PageRequest {

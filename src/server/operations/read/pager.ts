@@ -1,7 +1,43 @@
 import type { Awaitable } from '../../../core/base/awaitable.js';
 import { RelwayError } from '../../../core/base/error.js';
+import { fingerprint } from '../../../core/base/fingerprint.js';
 import { sameData } from '../../../core/plugin/data.js';
-import { readCursor, writeCursor } from './cursor.js';
+import { OperationFailure } from '../../../request/problem.js';
+import { toWire } from './state.js';
+
+// A cursor holds the sort values of a row that its user was shown, and a checksum that ties it to its list. It needs
+// no signature, as a forged cursor can only name another position in the same list.
+
+export interface Cursor {
+  /** It asks for the rows before its position, not those after. */
+  readonly backward: boolean;
+  readonly values: readonly unknown[];
+}
+
+export function badCursor(): OperationFailure {
+  const message = 'The cursor is not one of this list. Follow a paging link, or start again without it.';
+  return new OperationFailure('bad-argument', message, { argument: 'cursor' });
+}
+
+function writeCursor(scope: string, { backward, values }: Cursor): string {
+  const ascii = JSON.stringify([Number(backward), ...values.map(toWire)]).replace(
+    /[^ -~]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+  const payload = btoa(ascii).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+  return payload + fingerprint(scope + payload);
+}
+
+function readCursor(scope: string, text: string): Cursor {
+  const payload = text.slice(0, -fingerprint('').length);
+  if (text !== payload + fingerprint(scope + payload)) throw badCursor();
+  try {
+    const [direction, ...values] = JSON.parse(atob(payload.replaceAll('-', '+').replaceAll('_', '/')));
+    return { backward: direction === 1, values };
+  } catch {
+    throw badCursor();
+  }
+}
 
 /** Rows in some order, of which the user may see some. */
 export interface Sequence {

@@ -1,20 +1,53 @@
 // An entity is saved only if its canonical URL will lead back to it.
 
-import { storedValue } from '../../../core/access/resolve.js';
+import { type EntityReader, FROM_STORAGE } from '../../../core/access/loader.js';
+import { type Resolved, resolveRoute, storedValue } from '../../../core/access/resolve.js';
 import { RelwayError } from '../../../core/base/error.js';
 import { type Bag, own, read } from '../../../core/base/record.js';
+import type { Filter } from '../../../core/entity/storage.js';
+import type { StoredField } from '../../../core/entity/stored-field.js';
 import type { Violation } from '../../../core/entity/validate.js';
 import type { CompiledLink } from '../../../core/link/compiled-link.js';
 import type { Placeholder } from '../../../core/link/placeholder.js';
 import { valueFrom } from '../../../core/link/source.js';
+import { sameData } from '../../../core/plugin/data.js';
 import { splitUrl } from '../../../core/routing/base-url.js';
 import type { RouteParams } from '../../../core/routing/route.js';
+import type { Core } from '../../../core/runtime/core.js';
 import { assign, copyEntity } from '../../../core/runtime/instance.js';
+import { fieldValue } from '../../../core/runtime/plain-value.js';
 import type { RuntimeType } from '../../../core/runtime/runtime-type.js';
-import { notSaved } from '../../../request/failure.js';
+import { notSaved } from '../../../request/problem.js';
 import type { OperationContext } from '../context.js';
 import { loadInReach } from '../tenancy.js';
-import { resolveUnsaved } from './resolve-unsaved.js';
+
+/** Reads storage as it would be with `entity` saved. It is listed last, so it never takes a stored entity's URL. */
+function readerWith(core: Core, ownType: RuntimeType, entity: object): EntityReader {
+  const { identity, fields } = ownType;
+  const isItsId = (id: unknown) => identity.keyOf(id) === identity.keyOf(identity.of(entity));
+  const matches = (filter: Filter = {}) =>
+    Object.entries(filter).every(([name, wanted]) =>
+      [fieldValue(fields.get(name) as StoredField, entity, core)].flat().some((value) => sameData(value, wanted)),
+    );
+  return {
+    load: async (type, id) => (type === ownType && isItsId(id) ? entity : FROM_STORAGE.load(type, id)),
+    async list(type, query) {
+      const others = (await FROM_STORAGE.list(type, query)).filter((row) => !isItsId(identity.of(row)));
+      return (matches(query.filter) ? [...others, entity] : others).slice(0, query.limit);
+    },
+  };
+}
+
+/** What a route would resolve to once `entity` is saved. It runs the resolver that serves requests, and writes nothing. */
+function resolveUnsaved(
+  core: Core,
+  type: RuntimeType,
+  link: CompiledLink,
+  params: RouteParams,
+  entity: object,
+): Promise<Resolved | undefined> {
+  return resolveRoute(core, link, params, readerWith(core, type, entity));
+}
 
 /** Ids that a client chooses stay below this, so that those generated after them are still exact in JSON. */
 const MAX_CHOSEN_ID = 2 ** 52;

@@ -1,6 +1,6 @@
 import { codeOf } from '../../../core/base/error.js';
 import type { EntityId } from '../../../core/entity/id-kind.js';
-import { OperationFailure } from '../../../request/failure.js';
+import { OperationFailure } from '../../../request/problem.js';
 import type { OperationContext } from '../context.js';
 import { constraintOf } from './constraint.js';
 import { isUsedByOtherTenants } from './tenant-faults.js';

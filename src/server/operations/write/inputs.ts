@@ -7,7 +7,7 @@ import { fieldValue } from '../../../core/runtime/plain-value.js';
 import type { RuntimeType } from '../../../core/runtime/runtime-type.js';
 import { type OperationContext, pathValues } from '../context.js';
 import { type FieldRight, fieldRights, isGenerated } from '../field-rights.js';
-import { creatableBundles } from '../read/creatable.js';
+import { creatableBundles } from '../type-links.js';
 import { newEntity } from './new-entity.js';
 
 export interface Input {

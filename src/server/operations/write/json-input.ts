@@ -8,7 +8,7 @@ import type { StoredField } from '../../../core/entity/stored-field.js';
 import type { Violation } from '../../../core/entity/validate.js';
 import { sameData } from '../../../core/plugin/data.js';
 import { fieldValue } from '../../../core/runtime/plain-value.js';
-import { notSaved } from '../../../request/failure.js';
+import { notSaved } from '../../../request/problem.js';
 import { type OperationContext, pathValues } from '../context.js';
 import { type FieldRight, fieldRights } from '../field-rights.js';
 import { authorizeCreate } from './new-entity.js';

@@ -2,7 +2,7 @@ import { read } from '../../../core/base/record.js';
 import type { StoredField } from '../../../core/entity/stored-field.js';
 import { assign, blankEntity } from '../../../core/runtime/instance.js';
 import { scalarText } from '../../../core/template/expand.js';
-import { forbidden } from '../../../request/failure.js';
+import { forbidden } from '../../../request/problem.js';
 import { type OperationContext, pathValues } from '../context.js';
 
 /** A new entity with its class's initial values and the values of the path. `bundle` chooses the class. */

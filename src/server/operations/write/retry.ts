@@ -1,7 +1,7 @@
 import { resolveRoute } from '../../../core/access/resolve.js';
 import { codeOf } from '../../../core/base/error.js';
 import { authorize, requireState } from '../../../request/authorize.js';
-import { notFound, OperationFailure } from '../../../request/failure.js';
+import { notFound, OperationFailure } from '../../../request/problem.js';
 import { takeTurn } from '../../../request/turns.js';
 import { type OperationContext, withFreshAccess } from '../context.js';
 

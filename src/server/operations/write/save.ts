@@ -1,16 +1,17 @@
-import { read } from '../../../core/base/record.js';
-import { scalarText } from '../../../core/template/expand.js';
 // Every create and update reaches storage here, from JSON and from forms alike.
 
 import { codeOf } from '../../../core/base/error.js';
+import { read } from '../../../core/base/record.js';
 import type { StoredField } from '../../../core/entity/stored-field.js';
 import type { Violation } from '../../../core/entity/validate.js';
 import { sameData } from '../../../core/plugin/data.js';
 import { assign, copyEntity } from '../../../core/runtime/instance.js';
 import { fieldValue } from '../../../core/runtime/plain-value.js';
 import type { RuntimeType } from '../../../core/runtime/runtime-type.js';
-import { notSaved, type OperationFailure } from '../../../request/failure.js';
+import { scalarText } from '../../../core/template/expand.js';
+import { notSaved, type OperationFailure } from '../../../request/problem.js';
 import { type OperationContext, pathValues } from '../context.js';
+import { fieldRights } from '../field-rights.js';
 import { tenantValues } from '../tenancy.js';
 import { checkAddress } from './address.js';
 import { constraintViolations, valueViolations } from './constraint.js';
@@ -96,4 +97,12 @@ export async function saveEntity(
   }
   await checkAddress(context, entity, original);
   return store(context, entity, original);
+}
+
+/** Saves a past revision's values as a new one. What the user could not change by editing stays as it is. */
+export async function revertEntity(context: OperationContext, entity: object): Promise<object> {
+  const { core, type, found } = context;
+  const writable = [...(await fieldRights(context, type, entity)).values()].filter((right) => right.writable);
+  const values = new Map(writable.map(({ field }) => [field, fieldValue(field, found.revision as object, core)]));
+  return saveEntity(context, entity, { values, violations: [] });
 }

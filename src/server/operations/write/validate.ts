@@ -1,5 +1,6 @@
 // Validates the client's values, runs `beforeSave`, and then validates what that handler set or should have set.
 
+import type { Awaitable } from '../../../core/base/awaitable.js';
 import { RelwayError } from '../../../core/base/error.js';
 import { read } from '../../../core/base/record.js';
 import type { StoredField } from '../../../core/entity/stored-field.js';
@@ -8,8 +9,42 @@ import { sameData } from '../../../core/plugin/data.js';
 import { copyValue } from '../../../core/runtime/instance.js';
 import { fieldValue } from '../../../core/runtime/plain-value.js';
 import type { OperationContext } from '../context.js';
-import { runBeforeSave } from './before-save.js';
 import { bundleFaults, jsonFaults, referenceFaults } from './integrity.js';
+
+/** What a `beforeSave` handler is given. */
+export interface SaveContext<Entity = object, Account = unknown> {
+  /** With the client's changes, which have passed their fields' rules. Change it in place. */
+  readonly entity: Entity;
+  /** Absent on create. */
+  readonly original: Entity | undefined;
+  readonly account: Account;
+}
+
+/** The `beforeSave` handler, which sets what clients may not, such as an owner. A function may stand for it. */
+export interface BeforeSave<Entity = object, Account = unknown> {
+  /** Violations that it returns refuse the write. */
+  // biome-ignore lint/suspicious/noConfusingVoidType: a handler that only sets values returns nothing
+  beforeSave(context: SaveContext<Entity, Account>): Awaitable<readonly Violation[] | undefined | void>;
+}
+
+/** Runs the type's handler, if it has one, and gives the violations that it returns. */
+async function runBeforeSave(
+  { type, checker }: OperationContext,
+  entity: object,
+  original?: object,
+): Promise<readonly Violation[]> {
+  const handler = type.handlers.find<BeforeSave | BeforeSave['beforeSave']>('beforeSave');
+  const context = { entity, original, account: checker.account };
+  const result = await (typeof handler === 'function' ? handler(context) : handler?.beforeSave(context));
+  // An arrow function may return whatever it assigned, and untyped code may give the path as dotted text.
+  const found = Array.isArray(result)
+    ? (result as Violation[]).filter((item) => typeof item?.message === 'string')
+    : [];
+  return found.map(({ path = [], message }) => ({
+    path: typeof path === 'string' ? (path as string).split('.') : path,
+    message,
+  }));
+}
 
 const unreported = (fields: readonly StoredField[], violations: readonly Violation[]) =>
   fields.filter(({ name }) => !violations.some(({ path }) => path[0] === name));

@@ -1,9 +1,26 @@
-import { allowedHref } from '../../../core/access/allowed-links.js';
-import { hasTenant } from '../../../core/access/tenancy.js';
-import type { RuntimeType } from '../../../core/runtime/runtime-type.js';
-import type { OperationContext } from '../context.js';
-import { typeLinkContext } from '../link-context.js';
-import { loadInReach } from '../tenancy.js';
+// Where the account may go without an entity: the collections that it may list, and the forms that create.
+
+import { allowedHref, allowedLinks } from '../../core/access/allowed-links.js';
+import type { LinkContext } from '../../core/access/link-context.js';
+import { hasTenant } from '../../core/access/tenancy.js';
+import { relationIn } from '../../core/link/relations.js';
+import type { WebLink } from '../../core/link/web-link.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
+import type { OperationContext } from './context.js';
+import { relatedLinkContext, typeLinkContext } from './context.js';
+import { loadInReach } from './tenancy.js';
+
+/** A link to each collection that the account may list, under the relation `<namespace>:<type id>`. */
+export async function collectionLinks(context: LinkContext): Promise<WebLink[]> {
+  const { types, relations } = context.core;
+  const listed = [...types.values()].filter(({ links }) => links.find('collection'));
+  const lists = listed.map(async (type) =>
+    (await allowedLinks(relatedLinkContext(context), type, undefined))
+      .filter(({ rel }) => rel === 'collection')
+      .map((link) => ({ title: type.definition.label, ...link, ...relationIn(relations.namespace, type.id) })),
+  );
+  return (await Promise.all(lists)).flat();
+}
 
 async function storedBundles(context: OperationContext, source: RuntimeType): Promise<string[]> {
   const ids = await context.checker.loader.bundles(source);
