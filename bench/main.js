@@ -22,6 +22,7 @@ const ROWS = [
   'paging',
   'memory',
   'parsers',
+  ...['buffer', 'back-references', 'serializer', 'form'].map((it) => `growth:${it}`),
   'types',
 ];
 
@@ -48,7 +49,8 @@ async function runRows(names, isJson) {
   const results = [];
   if (!isJson) console.log(machine);
   for (const row of ROWS.filter((it) => names.length === 0 || names.some((name) => isNamed(it, name)))) {
-    const child = fork(new URL(import.meta.url), [row], { execArgv: ['--expose-gc'] });
+    const heapLimit = isNamed(row, 'growth') ? ['--max-old-space-size=512'] : [];
+    const child = fork(new URL(import.meta.url), [row], { execArgv: ['--expose-gc', ...heapLimit] });
     child.on('message', (result) => (isJson ? results.push({ row, ...result }) : print(row, result)));
     const [status] = await once(child, 'close');
     if (status !== 0) {
