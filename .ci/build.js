@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { posix } from 'node:path';
+import { posix, resolve } from 'node:path';
 import { build } from 'rolldown';
 
 const { exports, bin, dependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -13,6 +13,15 @@ const commands = [bin.relway, 'dist/cli/compiled-hooks.js'];
 /** Dependencies that have no CommonJS form, and so are compiled into dist/cjs. */
 const ESM_ONLY = ['path-to-regexp'];
 
+/** The source of a built file, without its extension, below src/. */
+const nameOf = (file) => posix.relative('dist', file).replace(/\.js$/, '');
+
+/** Node's time goes by the number of files. So each of these entries is one chunk, on top of those before it. */
+const groups = Object.entries({ template: './template', links: './manifest', library: '.' }).map(([name, entry]) => ({
+  name,
+  test: (id) => resolve(id) === resolve(`src/${nameOf(exports[entry].default)}.ts`),
+}));
+
 function write(path, text) {
   mkdirSync(posix.dirname(path), { recursive: true });
   writeFileSync(path, text);
@@ -20,14 +29,14 @@ function write(path, text) {
 
 /** Each module lands in one chunk, which all entries that need it share. So module state exists once. */
 function bundle(files, output, inlined = []) {
-  const names = files.map((file) => posix.relative('dist', file).replace(/\.js$/, ''));
   const packages = Object.keys({ ...dependencies, ...peerDependencies }).filter((name) => !inlined.includes(name));
   return build({
-    input: Object.fromEntries(names.map((name) => [name, `src/${name}.ts`])),
+    input: Object.fromEntries(files.map(nameOf).map((name) => [name, `src/${name}.ts`])),
     platform: 'neutral',
     external: (id) => id.startsWith('node:') || packages.some((name) => `${id}/`.startsWith(`${name}/`)),
     output: {
       chunkFileNames: 'chunks/[name]-[hash].js',
+      codeSplitting: { groups },
       keepNames: true,
       minifyInternalExports: false,
       // The declarations have the doc comments, and src/ is published for the source maps.

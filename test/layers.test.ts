@@ -116,6 +116,7 @@ test('operations, the API and pages reach storage through the checker, so that c
 
 describe('the built chunks', () => {
   const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const library = [...loadedBy('index.ts'), 'core/registry/manifest-entry.ts'];
 
   /** The packages that an entry loads at once, and the files of src/ that its chunks were made from. */
   function builtFrom(entry) {
@@ -134,9 +135,10 @@ describe('the built chunks', () => {
   }
 
   test.each(Object.keys(exports).filter((entry) => exports[entry].types))(
-    'of %s load nothing that its source does not',
+    'of %s load nothing but what its source does, and the library',
     (entry) => {
       const allowed = loadedBy(posix.relative('dist', exports[entry].default).replace(/\.js$/, '.ts'));
+      if (!['./template', './manifest'].includes(entry)) allowed.push(...library);
       expect(builtFrom(entry)).toContain('core/base/error.ts');
       expect(builtFrom(entry).filter((name) => !allowed.includes(name))).toEqual([]);
     },

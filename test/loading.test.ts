@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 import { createProject } from './support/project.js';
 
@@ -48,4 +49,10 @@ test.each(entries)('the classes and functions of %s keep their names', async (en
   const names = Object.values(await import(entry)).flatMap((it) => (typeof it === 'function' ? it.name : []));
   expect(names).not.toEqual([]);
   expect(names.filter((name) => /^_|\$\d+$/.test(name))).toEqual([]);
+});
+
+test("a user's bundler takes the package with no warning", async () => {
+  const contents = "export * from 'relway'; export * as http from 'relway/http';";
+  const options = { bundle: true, format: 'esm', platform: 'node', write: false, logLevel: 'silent' };
+  expect((await build({ stdin: { contents, resolveDir: process.cwd() }, ...options })).warnings).toEqual([]);
 });
