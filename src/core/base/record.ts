@@ -20,6 +20,13 @@ export function put<T>(record: Record<string, T>, key: string, value: T): void {
   else Object.defineProperty(record, key, { value, enumerable: true, writable: true, configurable: true });
 }
 
+/** A shallow copy that has no prototype. */
+export function bareCopy(source: object | undefined): Bag {
+  const copy: Bag = Object.create(null);
+  if (source) for (const key of Object.keys(source)) copy[key] = (source as Bag)[key];
+  return copy;
+}
+
 /** Reads a property or a class's getter, but nothing that every object inherits. */
 export function read(object: object, key: string): unknown {
   const value = (object as Bag)[key];

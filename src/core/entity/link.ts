@@ -84,7 +84,9 @@ export const isOverride = ({ variant, bundle, language }: Overriding): boolean =
   (variant ?? bundle ?? language) !== undefined;
 
 function keySuffix<Options>(options: Options, names: readonly (keyof Options & string)[]): string {
-  return names.map((name) => (options[name] === undefined ? '' : ` ${name}=${options[name]}`)).join('');
+  let suffix = '';
+  for (const name of names) if (options[name] !== undefined) suffix += ` ${name}=${options[name]}`;
+  return suffix;
 }
 
 /** The key of a link in a definition. No rel holds a space. */

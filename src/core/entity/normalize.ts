@@ -1,5 +1,5 @@
 import { show } from '../base/error.js';
-import { type Bag, isPlainObject, own } from '../base/record.js';
+import { type Bag, bareCopy, isPlainObject, own } from '../base/record.js';
 import type { BuildStep } from '../plugin/plugin-type.js';
 import { flattenHandlers } from './handler.js';
 import { idKindOf } from './identity.js';
@@ -30,27 +30,31 @@ function keyBeside(first: unknown, key: string, link: LinkDefinition): string {
  * replaces a rel's only link, but joins a rel that has several.
  */
 export function addedLinkKey(links: Bag, key: string, link: unknown, isRepeated: boolean): string | undefined {
+  if (!isLink(link) || links[key] === undefined) return undefined;
   const hasSeveral = Object.keys(links).some(
     (other) => other.startsWith(key) && /^ (?:name|hreflang|type)=/.test(other.slice(key.length)),
   );
-  return isLink(link) && (isRepeated || hasSeveral) ? keyBeside(links[key], key, link) : undefined;
+  return isRepeated || hasSeveral ? keyBeside(links[key], key, link) : undefined;
 }
 
 function withLeadingSlash(link: LinkDefinition): Bag {
   const { template } = link;
   const needsSlash = !isLinkTo(link) && !/^\{?\//.test(template) && !isExternal(link);
-  return Object.assign(emptyBag(), link, needsSlash && { template: `/${template}` });
+  const copy = bareCopy(link);
+  if (needsSlash) copy.template = `/${template}`;
+  return copy;
 }
 
 function normalizeLinks(links: Bag, previous: Bag | undefined, step: BuildStep): Bag {
   const result = emptyBag();
-  for (const [written, value] of Object.entries(links)) {
+  for (const written of Object.keys(links)) {
+    const value = links[written];
     if (value === own(previous, written)) {
       result[written] ??= value;
       continue;
     }
     const listed = emptyBag();
-    for (const item of [value].flat()) {
+    for (const item of Array.isArray(value) ? value.flat(0) : [value]) {
       const link = typeof item === 'string' ? Object.assign(emptyBag(), { template: item }) : item;
       if (!isLink(link)) {
         result[written] = link;
@@ -103,7 +107,7 @@ export function normalizeEntityType(draft: Bag, step: BuildStep, previous?: Bag)
     draft[group] = emptyBag();
   }
   draft.links = normalizeLinks(draft.links as Bag, previous?.links as Bag | undefined, step);
-  draft.handlers = flattenHandlers(draft.handlers as Bag);
+  if (draft.handlers !== previous?.handlers) draft.handlers = flattenHandlers(draft.handlers as Bag);
 }
 
 /** Fills in what is still unset after all alter hooks: the label, the id, the canonical link and shared `params`. */

@@ -32,13 +32,17 @@ interface Layout {
 /** The placeholders of a link. Those of the host come first, in the order that `OriginTemplate.fill` expects. */
 export function placeholdersOf(layout: Layout, link: Omit<SourceContext, 'names'>): Placeholder[] {
   const { path, rest, hostNames, baseNames, decorative } = layout;
-  const inAddress = [...hostNames, ...variableNames(path)];
-  const expressions = [...path, ...rest].filter((part) => typeof part !== 'string');
-  const names = [...new Set([...hostNames, ...variableNames(expressions)])];
+  const inAddress = hostNames.concat(variableNames(path));
+  const inRest = variableNames(rest);
+  const expressions = path.concat(rest).filter((part) => typeof part !== 'string');
+  const names = inAddress.concat(inRest).filter((name, at, all) => all.indexOf(name) === at);
+  const { definition, catalog, description, params, scope } = link;
+  const context = { definition, catalog, description, params, scope, names };
   return names.map((name) => {
     const uses = expressions.filter(({ variables }) => variables.some((variable) => variable.name === name));
-    const [inPath, inBase] = [inAddress.includes(name), baseNames.includes(name)];
-    const { role, key, target, idKind, constant, get } = sourceOf(name, { inPath, inBase }, { ...link, names });
+    const inPath = inAddress.includes(name);
+    const inBase = baseNames.includes(name);
+    const { role, key, target, idKind, constant, get } = sourceOf(name, { inPath, inBase }, context);
     return {
       name: intern(name),
       role,
@@ -50,7 +54,7 @@ export function placeholdersOf(layout: Layout, link: Omit<SourceContext, 'names'
       inPath,
       inBase,
       inHost: hostNames.includes(name),
-      inRest: variableNames(rest).includes(name),
+      inRest: inRest.includes(name),
       // No link may lose the id of its entity, wherever it stands.
       optional: role !== 'id' && !inBase && uses.every(({ operator }) => operator !== '' && operator !== '+'),
       explode: uses.some(({ variables }) => variables.some((variable) => variable.name === name && variable.explode)),

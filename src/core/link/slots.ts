@@ -34,17 +34,23 @@ export interface Declared {
   readonly link: LinkDefinition;
 }
 
+/** The link that leads the group of an override: its default link, if it has one. */
+function headOf(override: Declared, declared: readonly Declared[]): Declared {
+  const rel = relOfKey(override.key);
+  const sameRel = declared.filter(({ key }) => foldRel(relOfKey(key)) === foldRel(rel));
+  const defaults = sameRel.filter(({ link }) => !isOverride(link));
+  const isAlike = ({ link }: Declared) => memberSuffix(link) === memberSuffix(override.link);
+  const isFirstOfItsKey = override.key === linkKey(rel, override.link);
+  // An override that matches no default by name, hreflang or type belongs to the rel's only link.
+  const only = isFirstOfItsKey && defaults.length <= 1 ? (defaults[0] ?? sameRel[0]) : undefined;
+  return defaults.find(isAlike) ?? only ?? sameRel.find(isAlike) ?? override;
+}
+
 /** Each group has a default link, if there is one, and then its overrides. */
 function groupLinks(declared: readonly Declared[]): Declared[][] {
   const groups = new Map<Declared, Declared[]>();
   for (const each of declared) {
-    const sameRel = declared.filter(({ key }) => foldRel(relOfKey(key)) === foldRel(relOfKey(each.key)));
-    const defaults = sameRel.filter(({ link }) => !isOverride(link));
-    const isAlike = ({ link }: Declared) => memberSuffix(link) === memberSuffix(each.link);
-    const isFirstOfItsKey = each.key === linkKey(relOfKey(each.key), each.link);
-    // An override that matches no default by name, hreflang or type belongs to the rel's only link.
-    const only = isFirstOfItsKey && defaults.length <= 1 ? (defaults[0] ?? sameRel[0]) : undefined;
-    const head = isOverride(each.link) ? (defaults.find(isAlike) ?? only ?? sameRel.find(isAlike) ?? each) : each;
+    const head = isOverride(each.link) ? headOf(each, declared) : each;
     const members = groups.get(head) ?? [];
     groups.set(head, each === head ? [each, ...members] : [...members, each]);
   }
@@ -113,8 +119,10 @@ function compileSlot(
     }
   };
   const rel = relOfKey(head.key);
-  if (!languages)
-    return { rel, ...toChoices(group.flatMap((it) => compile(it, undefined, ''))), byLanguage: undefined };
+  if (!languages) {
+    const { plain, overrides } = toChoices(group.flatMap((it) => compile(it, undefined, '')));
+    return { rel, plain, overrides, byLanguage: undefined };
+  }
 
   // With prefixes, a link has a path and a route in each language. With domains, the languages share it.
   const { prefixes, codes } = languages;
@@ -135,10 +143,11 @@ export function compileSlots(
   compilation: SlotCompilation,
 ): Slot[] {
   const groups = groupLinks(declared);
-  const relOf = (group: readonly Declared[]) => foldRel(relOfKey(group[0]?.key as string));
-  return groups.map((group) => {
-    const hasOthers = groups.some((other) => other !== group && relOf(other) === relOf(group));
-    const isTranslated = relOf(group) === 'alternate' && typeof definition.translations === 'function';
+  const rels = groups.map((group) => foldRel(relOfKey(group[0]?.key as string)));
+  return groups.map((group, at) => {
+    const rel = rels[at] as string;
+    const hasOthers = rels.indexOf(rel) !== rels.lastIndexOf(rel);
+    const isTranslated = rel === 'alternate' && typeof definition.translations === 'function';
     return compileSlot(definition, group, hasOthers || isTranslated, compilation);
   });
 }

@@ -5,20 +5,23 @@ import { type Bag, isPlainObject, own, put } from '../base/record.js';
 export type IsUserOwned = (path: readonly string[]) => boolean;
 
 function clone(root: unknown, isUserOwned: IsUserOwned, path: string[], frozen: boolean): unknown {
-  if (typeof root !== 'object') return root;
-  const enclosing = new Map<object, Bag>();
+  const enclosing: unknown[] = [];
+  const copies: Bag[] = [];
   const visit = (value: unknown): unknown => {
     if (!(Array.isArray(value) || isPlainObject(value)) || isUserOwned(path)) return value;
-    if (enclosing.has(value)) return enclosing.get(value);
+    if (enclosing.includes(value)) return copies[enclosing.indexOf(value)];
     // Drafts have no prototype, so no key that a hook writes or reads can reach one.
     const result: Bag = Array.isArray(value) ? new Array(value.length) : frozen ? {} : Object.create(null);
-    enclosing.set(value, result);
-    for (const [key, item] of Object.entries(value)) {
+    enclosing.push(value);
+    copies.push(result);
+    for (const key of Object.keys(value)) {
+      const item = (value as Bag)[key];
       path.push(key);
       if (item !== undefined) put(result, key, visit(item));
       path.pop();
     }
-    enclosing.delete(value);
+    enclosing.pop();
+    copies.pop();
     return frozen ? Object.freeze(result) : result;
   };
   return visit(root);
@@ -46,12 +49,18 @@ export function sameData(a: unknown, b: unknown, enclosing: readonly unknown[] =
   );
 }
 
-/** The paths, at most two keys deep, at which two drafts differ. */
-export function differences(before: Bag, after: Bag, above: string[] = []): { path: string[]; removed?: true }[] {
-  return [...new Set([...Object.keys(before), ...Object.keys(after)])].flatMap((key) => {
-    const [old, now, path] = [own(before, key), own(after, key), [...above, key]];
-    if (sameData(old, now)) return [];
-    if (above.length === 0 && isPlainObject(now)) return differences(isPlainObject(old) ? old : {}, now, path);
-    return now === undefined ? { path, removed: true } : { path };
-  });
+/** Reports each path, at most two keys deep, at which two drafts differ. */
+export function forEachDifference(
+  before: Bag,
+  after: Bag,
+  report: (path: string[], isRemoved: boolean) => void,
+  group?: string,
+): void {
+  const compare = (key: string, old: unknown, now: unknown) => {
+    if (old === now) return;
+    if (group === undefined && isPlainObject(now)) forEachDifference(isPlainObject(old) ? old : {}, now, report, key);
+    else if (!sameData(old, now)) report(group === undefined ? [key] : [group, key], now === undefined);
+  };
+  for (const key of Object.keys(before)) compare(key, before[key], own(after, key));
+  for (const key of Object.keys(after)) if (!Object.hasOwn(before, key)) compare(key, undefined, after[key]);
 }

@@ -28,7 +28,10 @@ export interface Candidate {
 export const baseIdOf = (id: string): string => id.split(':', 1)[0] as string;
 
 export function originOf(by: string, source: object, module?: PluginModule): Origin {
-  return { by, ...(typeof source === 'function' && { class: source.name }), ...(module && { module: module.id }) };
+  const origin: { -readonly [Key in keyof Origin]: Origin[Key] } = { by };
+  if (typeof source === 'function') origin.class = source.name;
+  if (module) origin.module = module.id;
+  return origin;
 }
 
 export const describeCandidate = ({ declaration, source, module }: Candidate) =>

@@ -1,6 +1,6 @@
 import { type DefinitionProblem, type ErrorCode, messageOf, show } from '../base/error.js';
-import { type Bag, isPlainObject, put } from '../base/record.js';
-import { differences, draftCopy, frozenCopy, type IsUserOwned } from './data.js';
+import { type Bag, bareCopy, isPlainObject, put } from '../base/record.js';
+import { draftCopy, forEachDifference, frozenCopy, type IsUserOwned } from './data.js';
 import type { PluginClass, Property } from './metadata.js';
 import { type AnyPluginType, type BuildStep, type PluginRules, rulesOf } from './plugin-type.js';
 import { describeFault, type Origin, type Provenance } from './provenance.js';
@@ -21,6 +21,8 @@ export interface Build {
   readonly installed: ReadonlySet<string>;
   readonly problems: DefinitionProblem[];
 }
+
+const REMOVED = { removed: true } as const;
 
 /** A definition while it is built, with the record of who changed what. */
 export class Draft implements BuildStep {
@@ -58,7 +60,8 @@ export class Draft implements BuildStep {
   }
 
   requires(path: readonly string[], modules: readonly string[] | undefined): boolean {
-    const missing = [modules ?? []].flat().filter((id) => !this.build.installed.has(id));
+    if (modules == null) return true;
+    const missing = [modules].flat().filter((id) => !this.build.installed.has(id));
     if (missing.length > 0) this.skipped.push({ ...this.author, path, missing });
     return missing.length === 0;
   }
@@ -106,21 +109,24 @@ export class Draft implements BuildStep {
     if ((this.data.id ?? this.id) !== this.id) this.fail('"id" cannot be changed. Declare another plugin.');
     this.data.id = this.id;
     this.rules.normalize?.(this.data, this, previous);
-    for (const change of differences(previous, this.data)) this.changes.push({ ...origin, ...change });
+    forEachDifference(previous, this.data, (path, isRemoved) => {
+      const change = Object.assign({}, origin, { path: Object.freeze(path) }, isRemoved ? REMOVED : undefined);
+      this.changes.push(Object.freeze(change));
+    });
   }
 
   apply(property: Property, origin: Origin): void {
     const { value, allowed, moduleDependencies, write } = property;
     const path = this.pathFor(property, origin);
     this.author = origin;
-    const name = show(path.join('.'));
+    const name = () => show(path.join('.'));
     if (path.length === 0 || path.some((key) => typeof key !== 'string' || key === '')) {
       this.fail('"key" must be a name or a list of names.');
     } else if (allowed && !allowed.some((type) => type?.id === this.build.type.id)) {
       const names = allowed.map((type) => type?.decorator).join(' or ');
-      this.fail(`${name} may only stand beside ${names}, not ${this.build.type.decorator}. Remove or move it.`);
+      this.fail(`${name()} may only stand beside ${names}, not ${this.build.type.decorator}. Remove or move it.`);
     } else if (!moduleDependencies && !write && this.repeats(path, origin)) {
-      this.fail(`${name} is set twice. Remove one.`);
+      this.fail(`${name()} is set twice. Remove one.`);
     } else if (this.requires(path, moduleDependencies)) {
       try {
         if (write) {
@@ -129,7 +135,7 @@ export class Draft implements BuildStep {
           this.accept(next, origin);
         } else this.adopt(this.withValue(path, draftCopy(value, this.isUserOwned, path)), origin);
       } catch (error) {
-        this.fail(`${name} cannot be set: ${messageOf(error)}`);
+        this.fail(`${name()} cannot be set: ${messageOf(error)}`);
       }
     }
   }
@@ -140,7 +146,10 @@ export class Draft implements BuildStep {
     this.accept(next, { by: 'default' });
     this.rules.validate?.(this.data, this);
     const definition = frozenCopy(this.data, this.isUserOwned);
-    return { definition, class: this.pluginClass, provenance: frozenCopy(this.provenance()), warnings: this.warnings };
+    // Each change was frozen when it was recorded.
+    const changes = Object.freeze(this.changes.slice());
+    const provenance = Object.freeze({ ...frozenCopy({ ...this.provenance(), changes: [] }), changes });
+    return { definition, class: this.pluginClass, provenance, warnings: this.warnings };
   }
 
   private pathFor({ path, value, moduleDependencies, write }: Property, { by }: Origin): readonly string[] {
@@ -161,7 +170,7 @@ export class Draft implements BuildStep {
    * the draft.
    */
   private withValue(path: readonly string[], value: unknown): Bag {
-    const root: Bag = Object.assign(Object.create(null), this.data);
+    const root = bareCopy(this.data);
     let holder = root;
     for (const [depth, key] of path.slice(0, -1).entries()) {
       const above = path.slice(0, depth + 1);
@@ -170,7 +179,7 @@ export class Draft implements BuildStep {
           `"${above.join('.')}" is ${show(holder[key])}, not an object of the definition. Use another key.`,
         );
       }
-      holder[key] = Object.assign(Object.create(null), holder[key]);
+      holder[key] = bareCopy(holder[key] as Bag | undefined);
       holder = holder[key] as Bag;
     }
     if (value === undefined) delete holder[path.at(-1) as string];

@@ -101,9 +101,9 @@ export function parseParts(text: string): Part[] {
 }
 
 export function variableNames(parts: readonly Part[]): string[] {
-  return [
-    ...new Set(parts.flatMap((part) => (typeof part === 'string' ? [] : part.variables.map(({ name }) => name)))),
-  ];
+  const names = new Set<string>();
+  for (const part of parts) if (typeof part !== 'string') for (const { name } of part.variables) names.add(name);
+  return [...names];
 }
 
 export function writeExpression(operator: Operator, variables: readonly Variable[]): string {
