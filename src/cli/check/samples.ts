@@ -27,7 +27,7 @@ export function sampleParams(placeholders: readonly Placeholder[]): Bag {
 function siblingValues({ router }: Core, { entry }: CompiledLink): Set<string> {
   const values = new Set<string>();
   let node = router.root;
-  for (const segment of entry?.segments ?? []) {
+  for (const segment of entry?.forms[0]?.segments ?? []) {
     if (typeof segment !== 'string') {
       for (const text of node.literalTexts) values.add(text);
       for (const { outline, idKinds } of node.edges) values.add(outline.replace(/\{\*?\}/g, sampleText(idKinds[0])));

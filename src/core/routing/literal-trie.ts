@@ -37,7 +37,8 @@ export class LiteralTrie<Value> {
     if (shared < this.codes.length) this.splitAt(shared);
     const at = start + shared;
     if (at === key.length) {
-      [this.value, this.depth] = [value, at];
+      this.value = value;
+      this.depth = at;
       return;
     }
     const code = key.charCodeAt(at);
@@ -46,19 +47,27 @@ export class LiteralTrie<Value> {
   }
 
   private splitAt(length: number): void {
-    const lower = Object.assign(new LiteralTrie<Value>(), this, { codes: this.codes.slice(length + 1) });
-    const code = this.codes[length] as number;
-    Object.assign(this, { codes: this.codes.slice(0, length), forks: [lower], lowest: code, value: undefined });
+    const lower = new LiteralTrie<Value>(this.codes.slice(length + 1));
+    lower.forks = this.forks;
+    lower.lowest = this.lowest;
+    lower.value = this.value;
+    lower.depth = this.depth;
+    this.forks = [lower];
+    this.lowest = this.codes[length] as number;
+    this.value = undefined;
+    this.codes = this.codes.slice(0, length);
   }
 
   private addFork(code: number, node: LiteralTrie<Value>): LiteralTrie<Value> {
     const { forks } = this;
     const [oldLowest, lowest] = forks.length === 0 ? [code, code] : [this.lowest, Math.min(this.lowest, code)];
     const length = Math.max(oldLowest + forks.length, code + 1) - lowest;
-    this.forks = Array.from({ length }, (_, at) => (at + lowest === code ? node : forks[at + lowest - oldLowest]));
+    this.forks = new Array(length)
+      .fill(undefined)
+      .map((_, at) => (at + lowest === code ? node : forks[at + lowest - oldLowest]));
     this.lowest = lowest;
     return node;
   }
 }
 
-export const codesOf = (text: string): number[] => Array.from(text, (character) => character.charCodeAt(0));
+export const codesOf = (text: string): number[] => text.split('').map((character) => character.charCodeAt(0));

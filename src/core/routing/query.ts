@@ -18,6 +18,7 @@ const decode = (text = '') => decodeText(text) ?? text;
 
 export function queryRules(parts: readonly Part[], required: readonly string[]): QueryRule[] {
   const rules: QueryRule[] = [];
+  if (parts.length === 0) return rules;
   let written = '';
   for (const [index, part] of parts.entries()) {
     if (typeof part === 'string') written += part;

@@ -36,10 +36,9 @@ export function hasDotSegment(path: string): boolean {
 }
 
 function toSegment(tokens: Token[], constraints: Constraints): Segment {
-  const outline = tokens
-    .map((token) => (token.type === 'text' ? token.value : token.type === 'param' ? '{}' : '{*}'))
-    .join('');
-  const idKinds = tokens.flatMap((token) => ('name' in token ? [constraints.get(token.name)] : []));
+  let outline = '';
+  for (const token of tokens) outline += token.type === 'text' ? token.value : token.type === 'param' ? '{}' : '{*}';
+  const idKinds = tokens.filter((token) => 'name' in token).map(({ name }) => constraints.get(name));
   const text = decodeText(outline);
   if (text === undefined) throw unroutable(`the segment "${outline}" is not UTF-8`);
   if (idKinds.length === 0) {
@@ -58,30 +57,31 @@ function toSegment(tokens: Token[], constraints: Constraints): Segment {
   return { rank: RANK.tail, outline, literals, idKinds, regexp };
 }
 
+const isSlash = (token?: Token) => token?.type === 'text' && token.value === '/';
+
 /** Cuts tokens without groups at each slash. A trailing slash makes no segment. */
 export function segmentsOf(tokens: readonly Token[], constraints: Constraints): Segment[] {
-  const pieces = tokens.flatMap((token): Token[] =>
-    token.type === 'text'
-      ? token.value
-          .split(/(\/)/)
-          .filter(Boolean)
-          .map((value) => ({ type: 'text', value }))
-      : [token],
-  );
-  const isSlash = (token?: Token) => token?.type === 'text' && token.value === '/';
+  const pieces: Token[] = [];
+  for (const token of tokens) {
+    if (token.type !== 'text') pieces.push(token);
+    else for (const value of token.value.match(/\/|[^/]+/g) ?? []) pieces.push({ type: 'text', value });
+  }
   if (isSlash(pieces.at(-1))) pieces.pop();
   if (pieces.length > 0 && !isSlash(pieces[0])) throw unroutable('without its optional parts, it has no leading slash');
   const groups: Token[][] = [];
+  let isInTail = false;
   for (const token of pieces) {
-    if (isSlash(token) && !groups.at(-1)?.some(({ type }) => type === 'wildcard')) groups.push([]);
-    else groups.at(-1)?.push(token);
+    isInTail ||= token.type === 'wildcard';
+    if (isSlash(token) && !isInTail) groups.push([]);
+    else groups[groups.length - 1]?.push(token);
   }
   return groups.map((group) => toSegment(group, constraints));
 }
 
-/**
- * Sorts the more specific pattern first. It gives 0 only for equal patterns, so the tree also uses it to find an edge.
- */
+export const isSamePattern = (a: Pattern, b: Pattern): boolean =>
+  a.outline === b.outline && a.idKinds.every((kind, at) => kind?.name === b.idKinds[at]?.name);
+
+/** Sorts the more specific pattern first. */
 export function bySpecificity(a: Pattern, b: Pattern): number {
   const literal = ({ outline }: Pattern) => outline.replace(/\{\*?\}/g, '').length;
   const constrained = ({ idKinds }: Pattern) => idKinds.filter(Boolean).length;

@@ -27,9 +27,9 @@ export function unroutable(cause: string): RelwayError {
 
 /** Cuts a template where its path ends and its query or fragment begins. */
 export function splitAtPathEnd(parts: readonly Part[]): [path: Part[], rest: Part[]] {
-  const at = parts.findIndex((part) => /[?#]/.test(typeof part === 'string' ? part : part.operator.replace('&', '?')));
-  const part = parts[at];
-  if (part === undefined) return [[...parts], []];
+  const at = parts.findIndex((part) => (typeof part === 'string' ? /[?#]/.test(part) : /[?&#]/.test(part.operator)));
+  if (at < 0) return [parts.slice(), []];
+  const part = parts[at] as Part;
   if (typeof part !== 'string') return [parts.slice(0, at), parts.slice(at)];
   const cut = part.search(/[?#]/);
   return [[...parts.slice(0, at), part.slice(0, cut)].filter(Boolean), [part.slice(cut), ...parts.slice(at + 1)]];
@@ -78,13 +78,15 @@ export function shapeOf(path: readonly Part[], required: readonly string[]): Sha
   return { tokens, captures };
 }
 
-/** Each way to take or leave the optional parts, those that take earlier ones first. */
+/**
+ * Each way to take or leave the optional parts, those that take earlier ones first. As a binary number, the index
+ * of each has a 1 for every part that it leaves.
+ */
 export function combinations(tokens: readonly Token[]): Token[][] {
   let results: Token[][] = [[]];
   for (const token of tokens) {
-    results = results.flatMap((head) =>
-      token.type === 'group' ? [[...head, ...token.tokens], head] : [[...head, token]],
-    );
+    if (token.type === 'group') results = results.flatMap((head) => [[...head, ...token.tokens], head]);
+    else for (const head of results) head.push(token);
   }
   return results;
 }

@@ -1,5 +1,6 @@
 import { stringify } from 'path-to-regexp';
 import { RelwayError } from '../base/error.js';
+import { put } from '../base/record.js';
 import type { IdKind } from '../entity/id-kind.js';
 import { foldRel, type Method } from '../entity/rels.js';
 import type { Part } from '../template/parse.js';
@@ -9,14 +10,20 @@ import { type Constraints, type Segment, segmentsOf } from './segment.js';
 import { type Capture, combinations, shapeOf } from './shape.js';
 import { TreeNode } from './tree.js';
 
+/** The path of a route, with each optional part taken or left. */
+export interface PathForm {
+  readonly segments: readonly Segment[];
+  readonly captures: readonly Capture[];
+}
+
 /** A route with what the matcher needs of it. */
 export interface RouteEntry {
   readonly route: Route;
   readonly query: readonly QueryRule[];
-  /** Its segments with every optional part taken. */
-  readonly segments: readonly Segment[];
+  /** In the order of `combinations`, so the first has every optional part and the last has none. */
+  readonly forms: readonly PathForm[];
   readonly constraints: Constraints;
-  /** One for each way to take or leave its optional parts. The first has them all. */
+  /** Where each form ends. */
   leaves: readonly Leaf[];
 }
 
@@ -49,6 +56,8 @@ function precedence({ route, query }: RouteEntry): number {
   return (query.some((rule) => !rule.optional) ? 8 : 0) - named * 2 + (isOverride ? 1 : 0);
 }
 
+const OVERRIDING = ['variant', 'bundle', 'language'] as const;
+
 const areDisjoint = (a: IdKind | undefined, b: IdKind | undefined) =>
   a !== undefined && b !== undefined && !a.accepts(b.sample(0)) && !b.accepts(a.sample(0));
 
@@ -67,23 +76,31 @@ export class RouteTable {
     const { tokens, captures } = shapeOf(path, required);
     const forms = combinations(tokens).map((form) => ({
       segments: segmentsOf(form, constraints),
-      captures: form.flatMap((token) => ('name' in token ? (captures.get(token.name) as Capture) : [])),
+      captures: form.filter((token) => 'name' in token).map(({ name }) => captures.get(name) as Capture),
     }));
-    const { name, entityType, rel, template, methods, operation, ...overriding } = facts;
-    const listed = [...constraints].filter(([placeholder, { pattern }]) => pattern && captures.has(placeholder));
-    const route: Route = {
-      ...{ name, entityType, rel, template, pattern: stringify({ tokens }), methods, operation },
-      constraints: Object.freeze(Object.fromEntries(listed.map(([it, kind]) => [it, kind.name as 'integer']))),
-      ...Object.fromEntries(Object.entries(overriding).filter(([, value]) => value !== undefined)),
+    const listed: Record<string, 'integer'> = {};
+    for (const [placeholder, kind] of constraints)
+      if (kind.pattern && captures.has(placeholder)) put(listed, placeholder, kind.name as 'integer');
+    const { name, entityType, rel, template, methods, operation } = facts;
+    const pattern = stringify({ tokens });
+    const route: { -readonly [Key in keyof Route]: Route[Key] } = {
+      name,
+      entityType,
+      rel,
+      template,
+      pattern,
+      methods,
+      operation,
+      constraints: Object.freeze(listed),
     };
-    const segments = forms[0]?.segments ?? [];
-    const entry: RouteEntry = { route, query: queryRules(rest, required), segments, constraints, leaves: [] };
+    for (const key of OVERRIDING) if (facts[key] !== undefined) route[key] = facts[key];
+    const entry: RouteEntry = { route, query: queryRules(rest, required), forms, constraints, leaves: [] };
 
     const nameInLanguage = `${name} ${route.language}`;
     const namesake = this.byName.get(nameInLanguage);
     if (namesake) throw this.conflict(`its route name ${name} is also that of`, namesake, 'Rename one of the rels.');
     this.sources.set(route, source);
-    entry.leaves = forms.map((form) => this.place(entry, form.segments, form.captures));
+    entry.leaves = forms.map((form) => this.place(entry, form));
     this.byName.set(nameInLanguage, route);
     return entry;
   }
@@ -95,23 +112,29 @@ export class RouteTable {
 
   /** Freezes the routes, most specific first. Where routes share a path, each method stays on only one of them. */
   seal(methodsOf: MethodSource): readonly Route[] {
-    const entries = [...new Set([...this.root.leaves()].flatMap((leaf) => leaf.entries))];
+    const entries = new Set<RouteEntry>();
+    this.root.forEachLeaf((leaf) => {
+      for (const entry of leaf.entries) entries.add(entry);
+    });
     const taken = new Map<Leaf, readonly Method[]>();
     // A route with optional parts goes first, as it needs its methods on paths that no other route has.
-    for (const { route, leaves } of entries.toSorted((a, b) => b.leaves.length - a.leaves.length)) {
+    for (const { route, leaves } of [...entries].sort((a, b) => b.leaves.length - a.leaves.length)) {
       const methods = methodsOf(route).filter((method) => leaves.some((leaf) => !taken.get(leaf)?.includes(method)));
-      for (const leaf of leaves) taken.set(leaf, [...(taken.get(leaf) ?? []), ...methods]);
+      for (const leaf of leaves) taken.set(leaf, taken.get(leaf)?.concat(methods) ?? methods);
       Object.freeze(Object.assign(route, { methods: Object.freeze(methods.slice()) }));
     }
-    return Object.freeze(entries.map(({ route }) => route));
+    return Object.freeze(Array.from(entries, ({ route }) => route));
   }
 
-  private place(entry: RouteEntry, segments: readonly Segment[], captures: readonly Capture[]): Leaf {
+  private place(entry: RouteEntry, { segments, captures }: PathForm): Leaf {
     const { template, entityType, language } = entry.route;
-    const idKinds = segments.flatMap((segment) => (typeof segment === 'string' ? [] : segment.idKinds));
-    const outline = JSON.stringify(
-      segments.map((segment) => (typeof segment === 'string' ? segment : [segment.outline])),
-    );
+    const idKinds: (IdKind | undefined)[] = [];
+    let outline = '';
+    for (const segment of segments) {
+      // A literal is decoded, so only its length tells where it ends.
+      outline += typeof segment === 'string' ? `${segment.length}:${segment}` : `<${segment.outline}>`;
+      if (typeof segment !== 'string') idKinds.push(...segment.idKinds);
+    }
     const alike = this.byOutline.get(outline) ?? [];
     for (const other of alike) {
       const { route } = other.leaf.entries[0] as RouteEntry;
@@ -123,8 +146,9 @@ export class RouteTable {
 
     const node = segments.reduce((parent, segment) => parent.child(segment), this.root);
     if (!node.leaf) {
-      node.leaf = { captures: captures.slice(), entries: [], hasQuery: false };
-      this.byOutline.set(outline, [...alike, { leaf: node.leaf, idKinds }]);
+      node.leaf = { captures, entries: [entry], hasQuery: entry.query.length > 0 };
+      alike.push({ leaf: node.leaf, idKinds });
+      this.byOutline.set(outline, alike);
     }
     const { leaf } = node;
     if (leaf.entries.includes(entry)) return leaf;

@@ -1,6 +1,6 @@
-import { decodeText, encodeText, toWellFormed } from '../template/encode.js';
+import { decodeText, encodeText, toWellFormed, tryEncodeText } from '../template/encode.js';
 import { codesOf, LiteralTrie, SLASH } from './literal-trie.js';
-import { bySpecificity, type Pattern, RANK, type Segment, splitSegment } from './segment.js';
+import { bySpecificity, isSamePattern, type Pattern, RANK, type Segment, splitSegment } from './segment.js';
 
 export interface Edge<Leaf> extends Pattern {
   readonly node: TreeNode<Leaf>;
@@ -9,7 +9,7 @@ export interface Edge<Leaf> extends Pattern {
 const PERCENT = 37;
 
 /** The trie's key for a literal segment: fully percent-encoded, as most clients send it. */
-const keyOf = (text: string) => encodeText(toWellFormed(text));
+const keyOf = (text: string) => tryEncodeText(text) ?? encodeText(toWellFormed(text));
 
 /** A tree of path segments. A walk tries the literal first, then each pattern from most to least specific. */
 export class TreeNode<Leaf> {
@@ -23,29 +23,16 @@ export class TreeNode<Leaf> {
 
   /** The child for this segment, which is added if it is new. */
   child(segment: Segment): TreeNode<Leaf> {
-    const known =
-      typeof segment === 'string'
-        ? this.literalChild(segment)
-        : this.edges.find((edge) => bySpecificity(edge, segment) === 0)?.node;
-    if (known) return known;
-    const node = new TreeNode<Leaf>();
-    if (typeof segment === 'string') {
-      this.literals ??= new LiteralTrie(codesOf(keyOf(segment)));
-      this.literals.set(keyOf(segment), node);
-      this.hasEscapedLiteral ||= keyOf(segment) !== segment;
-      this.literalTexts = this.literalTexts.concat(segment);
-    } else {
-      const { rank, outline, literals, idKinds, regexp } = segment;
-      this.edges = this.edges.concat({ rank, outline, literals, idKinds, regexp, node }).sort(bySpecificity);
-    }
-    return node;
+    return typeof segment === 'string'
+      ? (this.literalChild(segment) ?? this.addLiteral(segment))
+      : (this.edges.find((edge) => isSamePattern(edge, segment))?.node ?? this.addEdge(segment));
   }
 
   /** In the order in which a walk would reach them. */
-  *leaves(): Generator<Leaf> {
-    if (this.leaf) yield this.leaf;
-    for (const text of this.literalTexts.toSorted()) yield* this.child(text).leaves();
-    for (const { node } of this.edges) yield* node.leaves();
+  forEachLeaf(visit: (leaf: Leaf) => void): void {
+    if (this.leaf) visit(this.leaf);
+    for (const text of this.literalTexts.toSorted()) this.child(text).forEachLeaf(visit);
+    for (const { node } of this.edges) node.forEachLeaf(visit);
   }
 
   /** Finds the leaf for `path` between `slash` and `end`, and appends what the placeholders matched, still encoded. */
@@ -88,6 +75,22 @@ export class TreeNode<Leaf> {
       values.length = depth;
     }
     return undefined;
+  }
+
+  private addLiteral(text: string): TreeNode<Leaf> {
+    const key = keyOf(text);
+    const node = new TreeNode<Leaf>();
+    this.literals ??= new LiteralTrie(codesOf(key));
+    this.literals.set(key, node);
+    this.hasEscapedLiteral ||= key !== text;
+    this.literalTexts = this.literalTexts.concat([text]);
+    return node;
+  }
+
+  private addEdge({ rank, outline, literals, idKinds, regexp }: Pattern): TreeNode<Leaf> {
+    const node = new TreeNode<Leaf>();
+    this.edges = this.edges.concat([{ rank, outline, literals, idKinds, regexp, node }]).sort(bySpecificity);
+    return node;
   }
 
   private literalChild(text: string): TreeNode<Leaf> | undefined {
