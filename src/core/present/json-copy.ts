@@ -163,7 +163,8 @@ export class JsonCopier {
 
   /** Notes the object if it stands for an entity, by its trace or else by its place. */
   private nodeFor(copy: Bag, json: Bag, name: string, match: Match, parent?: EntityNode, named?: RuntimeType) {
-    const earlier = match.type ? undefined : this.options.expected?.get(name);
+    const isPlaced = () => parent && !parent.suspects && this.typeInRelation(parent, name, match.entity);
+    const earlier = match.type || !this.options.expected || isPlaced() ? undefined : this.options.expected.get(name);
     if (earlier) Object.assign(match, { type: earlier.type, sources: earlier.sources, suspects: [earlier] });
     const { entity, sources, suspects } = match;
     let enclosing = parent;
