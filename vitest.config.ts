@@ -18,6 +18,8 @@ const project = (name: string, include: string[], exclude: string[] = []) => ({
     name,
     include,
     exclude: [...configDefaults.exclude, ...exclude],
+    // A new process for each file costs more than most files do. But Nest and TypeORM keep state for the whole process.
+    isolate: name === 'legacy',
     env: { DECORATORS: name },
     testTimeout: 60_000,
     hookTimeout: 60_000,
