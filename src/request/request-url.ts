@@ -18,7 +18,10 @@ export const originForm = (url: string): string => (url[0] === '/' ? url : url.r
 
 /** The start of `url` that a mount path takes. The path may have parameters, so only its segments are counted. */
 export function mountIn(url: string, mountPath: string): string {
-  return (url.split('?', 1)[0] as string).split('/', mountPath.split('/').length).join('/');
+  let end = url.search(/[/?]|$/);
+  for (let at = mountPath.indexOf('/'); at >= 0 && url[end] === '/'; at = mountPath.indexOf('/', at + 1))
+    end += 1 + url.slice(end + 1).search(/[/?]|$/);
+  return url.slice(0, end);
 }
 
 /** A prefix is ignored if it could make links point to another host or folder. */
