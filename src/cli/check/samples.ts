@@ -6,7 +6,7 @@ import { linkHeader } from '../../core/format/link-header.js';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
 import type { Placeholder } from '../../core/link/placeholder.js';
 import type { ReferenceLink } from '../../core/link/reference.js';
-import { toWebLink } from '../../core/link/web-link.js';
+import { ListSink } from '../../core/link/web-link.js';
 import type { Core } from '../../core/runtime/core.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 
@@ -50,20 +50,19 @@ export function capturedIds(core: Core, link: CompiledLink): [id: string, cause:
 export function relsOverBudget(core: Core, { links }: RuntimeType): string[] {
   const sourced = links.compiled().flatMap(({ placeholders }) => placeholders.filter(({ role }) => role !== 'caller'));
   const options = { ...core.defaultLinkOptions, alias: false, params: sampleParams(sourced) };
+  const sink = new ListSink();
   // Built without the entity, so that none of the app's functions runs on a made-up one.
   const sample = (link: CompiledLink | undefined, shown: CompiledLink | ReferenceLink, params: Bag) => {
     const href = link && core.linker.href(link, undefined, { ...options, params });
-    return typeof href === 'string' ? toWebLink(shown, href, undefined) : [];
+    if (typeof href === 'string') sink.add(shown, href, false, undefined);
   };
-  const all = [
-    ...links.slots.flatMap(({ plain }) => (plain ? sample(plain, plain, options.params) : [])),
-    ...links.references.flatMap((reference) => {
-      const link = core.type(reference.target).links.find(reference.by ? 'collection' : 'canonical')?.plain;
-      return sample(link, reference, sampleParams(link?.placeholders ?? []));
-    }),
-  ];
+  for (const { plain } of links.slots) if (plain) sample(plain, plain, options.params);
+  for (const reference of links.references) {
+    const link = core.type(reference.target).links.find(reference.by ? 'collection' : 'canonical')?.plain;
+    sample(link, reference, sampleParams(link?.placeholders ?? []));
+  }
   let dropped: string[] = [];
-  linkHeader(all, {
+  linkHeader(sink.links, {
     onDrop(lost) {
       dropped = lost.map(({ rel, curie }) => curie?.rel ?? rel);
     },

@@ -1,4 +1,4 @@
-import { type Awaitable, after } from '../base/awaitable.js';
+import { type Awaitable, after, isPending } from '../base/awaitable.js';
 import { own } from '../base/record.js';
 import type { AccessQuestion } from '../entity/access-handler.js';
 import { isTypeOperation, type Operation } from '../entity/rels.js';
@@ -22,12 +22,9 @@ export type Reach = (type: RuntimeType, entity: object, reader: EntityReader) =>
 /** The access decisions of one account, for one call or request. Each question is asked once. */
 export class AccessChecker {
   /** By entity, or by type for a question with no entity. */
-  private readonly decisions = new WeakMap<object, Decision>();
+  private readonly decisions = new Map<object, Decision>();
   /** Which fields of an entity may be viewed. */
-  private readonly fieldDecisions = new WeakMap<
-    object,
-    { type: RuntimeType; answers: Map<string, Awaitable<boolean>> }
-  >();
+  private readonly fieldDecisions = new Map<object, { type: RuntimeType; answers: Map<string, Awaitable<boolean>> }>();
   private knownLoader: Loader | undefined;
 
   /** Everything is denied on an entity that is out of `reach`. */
@@ -109,6 +106,13 @@ export class AccessChecker {
     return after(forAll, (yes) => yes || this.loader.bundles(bundleSource).then(anyOf));
   }
 
+  private askHandlers(type: RuntimeType, operation: Operation, entity: object | undefined, given: string | undefined) {
+    const bundle = given ?? type.links.bundleOf(entity);
+    return type.policy.allows(
+      this.withCache({ entityType: type.id, operation, entity, bundle, account: this.account }),
+    );
+  }
+
   private ask(
     type: RuntimeType,
     operation: Operation,
@@ -119,23 +123,12 @@ export class AccessChecker {
     for (let known = next; known; known = known.next) {
       if (known.operation === operation && known.type === type && known.bundle === bundle) return known.allowed;
     }
-    const { account, reach } = this;
+    const { reach } = this;
     if (entity) this.observer?.recordRead(type, entity);
     const isInReach = entity === undefined || reach === undefined || reach(type, entity, this.loader);
-    const allowed = after(
-      isInReach,
-      (yes) =>
-        yes &&
-        type.policy.allows(
-          this.withCache({
-            entityType: type.id,
-            operation,
-            entity,
-            bundle: bundle ?? type.links.bundleOf(entity),
-            account,
-          }),
-        ),
-    );
+    const allowed = isPending(isInReach)
+      ? isInReach.then((yes) => yes && this.askHandlers(type, operation, entity, bundle))
+      : isInReach && this.askHandlers(type, operation, entity, bundle);
     this.decisions.set(entity ?? type, { type, operation, bundle, allowed, next });
     return allowed;
   }

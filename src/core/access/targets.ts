@@ -1,6 +1,6 @@
 // Which of the entities that another refers to the account may view.
 
-import { type Awaitable, after, all, allOf } from '../base/awaitable.js';
+import { type Awaitable, after, all } from '../base/awaitable.js';
 import { idOf, isRow } from '../link/id-of.js';
 import { type ReferenceLink, readReferenceField } from '../link/reference.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
@@ -86,24 +86,26 @@ function mayListBy(
 const uncheckable = (subject: string) =>
   `Access to ${subject} cannot be checked from its id alone. Load the relation, give that type storage with loadMany(ids), or say checkAccess: false.`;
 
-/** The targets, as entities or ids, of a link to another entity that the account may follow. */
+/** Those of a reference's targets, as entities or ids, whose link the account may follow. */
 export function followableTargets(
   context: LinkContext,
   type: RuntimeType,
   entity: object,
   reference: ReferenceLink,
+  values: readonly unknown[],
 ): Awaitable<readonly unknown[]> {
-  const values = context.core.linker.targetsOf(type.links, reference, entity);
-  if (values.length === 0) return values;
-  const mayBeSecret = context.hidesKeys && (type.hasHiddenFields || type.policy.guardsFields);
-  const parts = [
-    () => (context.hasNoRules ? values : allowedTargets(context, type, entity, reference, values)),
-    () => !mayBeSecret || mayShowTarget(context, type, entity, reference),
-  ];
-  return after(
-    allOf<() => unknown, unknown>(parts, (part) => part()),
-    ([targets, isOpen]) => (isOpen ? (targets as unknown[]) : []),
+  const allowed = context.hasNoRules ? values : allowedTargets(context, type, entity, reference, values);
+  if (!context.hidesKeys || !(type.hasHiddenFields || type.policy.guardsFields)) return allowed;
+  return after(allowed, (targets) =>
+    after(mayShowTarget(context, type, entity, reference), (yes) => (yes ? targets : [])),
   );
+}
+
+/** Whether the account may view an entity and these fields of it. */
+function mayViewFields({ checker }: LinkContext, type: RuntimeType, entity: object, fields: readonly string[]) {
+  if (!type.policy.guardsFields) return checker.mayView(type, entity);
+  const answers = [checker.mayView(type, entity), ...fields.map((it) => checker.mayField(type, 'view', it, entity))];
+  return after(all(answers), (settled) => !settled.includes(false));
 }
 
 function allowedTargets(
@@ -113,15 +115,9 @@ function allowedTargets(
   reference: ReferenceLink,
   values: readonly unknown[],
 ): Awaitable<readonly unknown[]> {
-  const { core, checker } = context;
+  const { core } = context;
   const { fields, rel } = reference;
-  if (!reference.checkAccess) {
-    const answers = [
-      checker.mayView(type, entity),
-      ...fields.map((field) => checker.mayField(type, 'view', field, entity)),
-    ];
-    return after(all(answers), (settled) => (settled.includes(false) ? [] : values));
-  }
+  if (!reference.checkAccess) return after(mayViewFields(context, type, entity, fields), (yes) => (yes ? values : []));
   const target = core.type(reference.target);
   if (reference.by) return after(mayListBy(context, type, entity, reference), (yes) => (yes ? values : []));
   const onMissing = (value: unknown) => {

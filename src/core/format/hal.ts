@@ -1,5 +1,5 @@
 import { own, put } from '../base/record.js';
-import type { Curie, WebLink } from '../link/web-link.js';
+import { type Curie, type LinkForm, type LinkSink, titleFor, type WebLink } from '../link/web-link.js';
 import { requireLinks } from './concrete.js';
 
 /** A link object of HAL. */
@@ -21,10 +21,18 @@ export interface HalLink {
 /** The `_links` of a HAL resource. */
 export type HalLinks = Record<string, HalLink | HalLink[]>;
 
-function linkObject({ href, templated, title, type, hreflang, name }: WebLink): HalLink {
+function linkObject(
+  href: string,
+  isTemplated: unknown,
+  attributes: Partial<WebLink> | undefined,
+  ownTitle?: string,
+): HalLink {
   const link: HalLink = { href };
-  if (templated) link.templated = true;
+  if (isTemplated) link.templated = true;
+  const title = ownTitle ?? attributes?.title;
   if (title !== undefined) link.title = title;
+  if (attributes === undefined) return link;
+  const { type, hreflang, name } = attributes;
   if (type !== undefined) link.type = type;
   if (hreflang !== undefined) link.hreflang = hreflang;
   if (name !== undefined) link.name = name;
@@ -48,12 +56,29 @@ export function halLinks(links: readonly WebLink[]): HalLinks {
 /** The `_links` of an embedded resource. The outer resource declares the CURIEs for it. */
 export function halLinksWithoutCuries(links: readonly WebLink[]): HalLinks {
   const result: HalLinks = {};
-  for (const link of links) addMember(result, link.curie?.rel ?? link.rel, linkObject(link), link.many);
+  for (const link of links)
+    addMember(result, link.curie?.rel ?? link.rel, linkObject(link.href, link.templated, link), link.many);
   return result;
 }
 
 function addMember(result: HalLinks, key: string, object: HalLink, many: boolean | undefined): void {
-  const known = own(result, key);
+  const held = key === '__proto__' ? own(result, key) : result[key];
+  const known = typeof held === 'object' ? held : undefined;
   if (Array.isArray(known)) known.push(object);
   else put(result, key, known ? [known, object] : many || key === 'curies' ? [object] : object);
+}
+
+/** Writes an entity's links straight into its `_links`. `curies` receives those that they use. */
+export class HalSink implements LinkSink {
+  readonly links: HalLinks = {};
+
+  constructor(private readonly curies: Set<Curie>) {}
+
+  add(form: LinkForm, href: string, isTemplated: boolean, entity: object | undefined): void {
+    const { relation, attributes } = form;
+    const { curie } = relation;
+    if (curie) this.curies.add(curie);
+    const object = linkObject(href, isTemplated, attributes, titleFor(form, entity));
+    addMember(this.links, curie ? curie.rel : relation.rel, object, attributes?.many);
+  }
 }

@@ -1,3 +1,4 @@
+import { intern } from '../base/intern.js';
 import type { WebLink } from '../link/web-link.js';
 import { encodeText, toWellFormed } from '../template/encode.js';
 import { asRel, asUri, requireLinks, targetIn } from './concrete.js';
@@ -23,10 +24,23 @@ function quoteOr(value: string, encoded: string): string {
   return /[^ -~]/.test(value) ? encoded : value.replace(/["\\]/g, '\\$&');
 }
 
+const MAX_RELS = 500;
+
+/** What follows a target, for the relations that were written before. */
+const endings = new Map<string, string>();
+
+function endingFor(rel: string): string {
+  let ending = endings.get(rel);
+  if (ending === undefined) {
+    ending = intern(`>; rel="${asRel(rel)}"`);
+    if (endings.size < MAX_RELS) endings.set(rel, ending);
+  }
+  return ending;
+}
+
 /** One link without its opening bracket. */
-function write(link: WebLink, href: string): string {
-  const { title, type, hreflang } = link;
-  const text = `${asUri(href)}>; rel="${asRel(link.rel)}"`;
+function write({ rel, title, type, hreflang }: WebLink, href: string): string {
+  const text = asUri(href) + endingFor(rel);
   if (title === undefined && type === undefined && hreflang === undefined) return text;
   return text + parameter('title', title) + parameter('type', type) + parameter('hreflang', hreflang);
 }

@@ -82,6 +82,8 @@ export interface CompiledLink {
   readonly pastRevision: Placeholder | undefined;
   /** The fields whose values its URL shows, and the entity's own URL does not. Set once the type's links are known. */
   exposedFields: readonly string[];
+  /** Its place among the compiled links of its type. Set with `exposedFields`. */
+  index: number;
   /** Set once all routes are known. */
   collisionTests: readonly CollisionTest[];
 }
@@ -194,6 +196,7 @@ export function compileLink(
     entityParams,
     pastRevision: actsOnRevision ? placeholders.find(({ role }) => role === 'revision') : undefined,
     exposedFields: NONE,
+    index: -1,
     collisionTests: NONE,
   };
 }

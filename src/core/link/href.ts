@@ -12,7 +12,7 @@ import type { Placeholder } from './placeholder.js';
 import { Refusal } from './refusal.js';
 import { checkUnrouted, matchBack } from './round-trip.js';
 import { invalidValue, type Value, valueFor } from './values.js';
-import { escapeDelimiters, join, write } from './writer.js';
+import { escapeDelimiters, join, type KnownValues, write } from './writer.js';
 
 export interface HrefContext {
   readonly catalog: Catalog;
@@ -110,25 +110,34 @@ export class OpenHref {
   constructor(readonly template: string) {}
 }
 
-/** The URL of a link. With `mayStayOpen`, placeholders that have no source stay in a template. */
+/**
+ * The URL of a link. With `mayStayOpen`, placeholders that have no source stay in a template. `known` keeps the values
+ * for the entity's other links.
+ */
 export function buildHref(
   link: CompiledLink,
   entity: object | undefined,
   options: ResolvedLinkOptions,
   mayStayOpen: boolean,
   { catalog, router }: HrefContext,
+  known?: KnownValues,
 ): string | OpenHref | Refusal {
   const { placeholders } = link;
   const values: Value[] = new Array(placeholders.length);
   let isOpen = false;
   for (let at = 0; at < placeholders.length; at++) {
-    const value = valueFor(placeholders[at] as Placeholder, entity, options, mayStayOpen, catalog);
-    if (typeof value !== 'string' && value instanceof Refusal) return value;
-    if (value === undefined) isOpen = true;
-    values[at] = value;
+    const placeholder = placeholders[at] as Placeholder;
+    let value = known?.[2 * placeholder.valueIndex] as Value | Refusal;
+    if (value === undefined) {
+      value = valueFor(placeholder, entity, options, mayStayOpen, catalog);
+      if (typeof value !== 'string' && value instanceof Refusal) return value;
+      if (value === undefined) isOpen = true;
+      if (known !== undefined) known[2 * placeholder.valueIndex] = value;
+    }
+    values[at] = value as Value;
   }
   if (isOpen) return buildOpenHref(link, entity, values, options, router);
-  const local = provenHref(link, entity, values, options.alias, true, router);
+  const local = provenHref(link, entity, values, options.alias, true, router, known);
   return typeof local === 'string' ? join(baseFor(link, entity, values, options, router), local) : local;
 }
 
@@ -140,9 +149,10 @@ function provenHref(
   wantsAlias: boolean,
   withRest: boolean,
   router: Router,
+  known?: KnownValues,
 ): string | Refusal {
-  const written = write(link.pathWriter, values);
-  const query = link.restWriter === undefined ? '' : write(link.restWriter, values);
+  const written = write(link.pathWriter, values, known);
+  const query = link.restWriter === undefined ? '' : write(link.restWriter, values, known);
   if (written === undefined || query === undefined) return illFormed(link, values);
   const plain = written.length === 0 ? '/' : written;
   const rest = link.mayLackQuestionMark ? withQuestionMark(query) : query;

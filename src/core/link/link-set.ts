@@ -12,7 +12,9 @@ import { basePlaceholdersOf, type CompiledLink } from './compiled-link.js';
 import { bundleOf, type Catalog } from './id-of.js';
 import { languageOf, type ResolvedLinkOptions } from './options.js';
 import type { Placeholder } from './placeholder.js';
+import { compilePlan, type Plan } from './plan.js';
 import { fieldReference, linkToReference, type ReferenceLink } from './reference.js';
+import type { Relations } from './relations.js';
 import { type Choices, compileSlots, type Declared, type Slot, type SlotCompilation } from './slots.js';
 
 /** What chooses among the forms of a link. */
@@ -33,6 +35,8 @@ export class LinkSet {
   private readonly byRel = new Map<string, readonly Slot[]>();
   private readonly catalog: Catalog;
   private readonly site: Site;
+  private readonly relations: Relations;
+  private knownPlan: Plan | undefined;
 
   constructor(
     readonly definition: EntityTypeDefinition,
@@ -41,6 +45,7 @@ export class LinkSet {
     const { catalog, relations, site, report } = compilation;
     this.catalog = catalog;
     this.site = site;
+    this.relations = relations;
     const reserve = relReserver(compilation);
     const declared: Declared[] = [];
     for (const [key, link] of Object.entries(definition.links)) {
@@ -77,6 +82,12 @@ export class LinkSet {
     this.translationsOf = isTranslated
       ? synchronousCallback(`Entity type "${id}": its "translations" function`, translations)
       : undefined;
+  }
+
+  /** Built on first use, as `url` needs none. */
+  get plan(): Plan {
+    this.knownPlan ??= compilePlan(this, this.relations);
+    return this.knownPlan;
   }
 
   slotsOf(rel: string): readonly Slot[] {
@@ -179,7 +190,8 @@ export class LinkSet {
           : [];
       });
     const known = this.compiled(this.slotsOf('canonical')).flatMap(fieldsOf);
-    for (const link of this.compiled()) {
+    for (const [index, link] of this.compiled().entries()) {
+      link.index = index;
       const exposed = fieldsOf(link).filter((field) => !known.includes(field));
       if (exposed.length > 0) link.exposedFields = exposed;
     }

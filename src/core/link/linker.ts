@@ -9,12 +9,10 @@ import { buildHref, type HrefContext } from './href.js';
 import { type Catalog, isRow } from './id-of.js';
 import type { LinkSet } from './link-set.js';
 import { forOtherEntity, type ResolvedLinkOptions } from './options.js';
-import type { ReferenceLink } from './reference.js';
+import { notLoaded, type ReferenceLink } from './reference.js';
 import { Refusal } from './refusal.js';
 import { reverseHref } from './reverse.js';
-import { translationLinks } from './translations.js';
 import { valueFor } from './values.js';
-import { toWebLink, type WebLink } from './web-link.js';
 
 /** A link that was left out of a list, for a cause that the app may want to mend. */
 export interface DroppedLink {
@@ -25,7 +23,7 @@ export interface DroppedLink {
   readonly reason: string;
 }
 
-/** From an entity to its web links. */
+/** Builds single URLs, also those of links to other entities, and reports the links that have none. */
 export class Linker implements HrefContext {
   readonly variants = new Set<string>();
 
@@ -64,64 +62,12 @@ export class Linker implements HrefContext {
   }
 
   /** Whether a link's `when` holds. */
-  private isOffered(entityType: string, { rel, isInState }: CompiledLink | ReferenceLink, entity: object): boolean {
+  isOffered(entityType: string, { rel, isInState }: CompiledLink | ReferenceLink, entity: object): boolean {
     if (isInState === undefined || isInState(entity)) return true;
     const unloaded = isInState.keys?.find((key) => read(entity, key) === undefined);
     // `onDroppedLink` does not hear of a state, so it cannot take this warning's place.
-    if (unloaded !== undefined) this.warn(entityType, rel, notLoaded({ fields: [unloaded] }));
+    if (unloaded !== undefined) this.warn(entityType, rel, notLoaded([unloaded]));
     return false;
-  }
-
-  /** `self`, the declared links, `shortlink` and translations. `sources` receives the compiled link behind each. */
-  declared(
-    set: LinkSet,
-    entity: object | undefined,
-    options: ResolvedLinkOptions,
-    sources?: CompiledLink[],
-  ): WebLink[] {
-    const links: WebLink[] = [];
-    const add = (source: CompiledLink | undefined, link: WebLink | undefined) => {
-      if (link === undefined) return;
-      links.push(link);
-      sources?.push(source as CompiledLink);
-    };
-    const main = set.canonicalFor(entity, options.language);
-    const canonical = main && this.webLink(main, entity, options);
-    const inVariant =
-      set.canonical && options.variant !== undefined
-        ? set.choose(set.canonical, entity, { ...options, params: undefined })
-        : main;
-    const variantHref = inVariant && inVariant !== main ? this.href(inVariant, entity, options) : undefined;
-    if (typeof variantHref === 'string') add(inVariant, { rel: 'self', href: variantHref });
-    else if (main && canonical) add(main, this.selfLink(main, canonical, entity, options));
-
-    for (const slot of set.slots) {
-      const source = slot === set.canonical ? main : set.choose(slot, entity, options);
-      add(source, slot === set.canonical ? canonical : source && this.webLink(source, entity, options));
-    }
-    if (main && canonical && options.alias && this.router.processors.length > 0 && !set.find('shortlink')) {
-      const href = this.href(main, entity, { ...options, alias: false });
-      const isAliased = typeof href === 'string' && href !== canonical.href && !canonical.href.startsWith(`${href}{`);
-      if (isAliased) add(main, { rel: 'shortlink', href });
-    }
-    if (entity && canonical && set.translationsOf) {
-      for (const link of translationLinks(set, entity, options, this)) add(main, link);
-    }
-    return links;
-  }
-
-  /** The declared links, and those to other entities. */
-  links(set: LinkSet, entity: object | undefined, options: ResolvedLinkOptions): WebLink[] {
-    const links = this.declared(set, entity, options);
-    if (entity === undefined || set.references.length === 0) return links;
-    const forTargets = this.optionsForTargets(set, entity, options);
-    for (const reference of set.references) {
-      for (const target of this.targetsOf(set, reference, entity)) {
-        const link = this.referenceLink(set, reference, entity, target, forTargets);
-        if (link) links.push(link);
-      }
-    }
-    return links;
   }
 
   /** The entities or ids that a reference points at, if the entity is in a state that has this link. */
@@ -130,8 +76,8 @@ export class Linker implements HrefContext {
     const value = reference.read(entity);
     if (Array.isArray(value)) return value.filter((item) => item != null);
     if (value === undefined) {
-      this.drop(set.definition.id, reference.rel, notLoaded(reference));
-      this.warnOfDrop(set.definition.id, reference.rel, notLoaded(reference));
+      this.drop(set.definition.id, reference.rel, notLoaded(reference.fields));
+      this.warnOfDrop(set.definition.id, reference.rel, notLoaded(reference.fields));
     }
     return value == null ? [] : [value];
   }
@@ -175,54 +121,4 @@ export class Linker implements HrefContext {
       );
     return by ? reverseHref(set.definition, target as object, by, link, options, this) : this.href(link, row, options);
   }
-
-  referenceLink(
-    set: LinkSet,
-    reference: ReferenceLink,
-    entity: object,
-    target: unknown,
-    options: ResolvedLinkOptions,
-  ): WebLink | undefined {
-    const href = this.referenceHref(set, reference, target, options);
-    return typeof href === 'string'
-      ? toWebLink(reference, href, entity)
-      : this.drop(set.definition.id, reference.rel, href);
-  }
-
-  /** A canonical link may stay a template, but `self` cannot. */
-  private selfLink(
-    main: CompiledLink,
-    canonical: WebLink,
-    entity: object | undefined,
-    options: ResolvedLinkOptions,
-  ): WebLink | undefined {
-    if (!canonical.templated) return { rel: 'self', href: canonical.href };
-    const href = entity && this.href(main, entity, options);
-    return typeof href === 'string' ? { rel: 'self', href } : href && this.drop(main.definition.id, 'self', href);
-  }
-
-  private webLink(link: CompiledLink, entity: object | undefined, options: ResolvedLinkOptions): WebLink | undefined {
-    const { params } = options;
-    if (!entity && link.entityParams.some((name) => !params || read(params, name) === undefined)) return undefined;
-    if (link.isInState) {
-      if (!entity)
-        return link.entityParams.length > 0 ? this.drop(link.definition.id, link.rel, NEEDS_ENTITY) : undefined;
-      if (!this.isOffered(link.definition.id, link, entity)) return undefined;
-    }
-    const href = buildHref(link, entity, options, true, this);
-    if (typeof href === 'string') return toWebLink(link, href, entity);
-    if (href instanceof Refusal) {
-      if (href.unloaded) this.warnOfDrop(link.definition.id, link.rel, notLoaded({ fields: [href.unloaded] }));
-      return this.drop(link.definition.id, link.rel, href);
-    }
-    const { rel, ...attributes } = toWebLink(link, href.template, entity);
-    return { rel, ...attributes, templated: true };
-  }
-}
-
-const NEEDS_ENTITY = 'Its "when" needs the entity. Pass { entity }, and not only its id.';
-
-export function notLoaded({ fields }: Pick<ReferenceLink, 'fields'>): string {
-  const names = fields.map((name) => `"${name}"`).join(' and ') || 'what its "via" reads';
-  return `The entity has not loaded ${names}. Select it, or set it to null.`;
 }

@@ -19,6 +19,8 @@ export interface Placeholder extends Source {
   readonly takesIntegers: boolean;
   /** It only adorns the URL: a stale value still finds the entity. */
   readonly decorative: boolean;
+  /** The number of its value among the distinct ones of its type. Set with the type's plan. */
+  valueIndex: number;
 }
 
 interface Layout {
@@ -60,6 +62,7 @@ export function placeholdersOf(layout: Layout, link: Omit<SourceContext, 'names'
       explode: uses.some(({ variables }) => variables.some((variable) => variable.name === name && variable.explode)),
       takesIntegers: (idKind === undefined || idKind === ID_KINDS.integer) && !hostNames.includes(name),
       decorative: decorative.includes(name),
+      valueIndex: -1,
     };
   });
 }

@@ -140,3 +140,8 @@ export function linkToReference(
   };
   return [reference];
 }
+
+export function notLoaded(fields: readonly string[]): string {
+  const names = fields.map((name) => `"${name}"`).join(' and ') || 'what its "via" reads';
+  return `The entity has not loaded ${names}. Select it, or set it to null.`;
+}

@@ -86,7 +86,7 @@ export class Relations {
   }
 
   private lookUp(name: string, declared: string): Relation {
-    if (IANA_RELATIONS.has(name)) return { rel: intern(name) };
+    if (IANA_RELATIONS.has(name)) return { rel: intern(name), curie: undefined };
     const uri = this.registered.get(name) ?? (/^(?:urn:|tag:|[^:]+:\/\/)/.test(name) ? declared : undefined);
     const prefixed = [...this.registered].filter(([key]) => key.endsWith(':'));
     const namespaces = [...prefixed.map(([key, href]) => ({ name: key.slice(0, -1), href })), this.namespace];

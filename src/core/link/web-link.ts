@@ -42,18 +42,41 @@ export function attributesOf(options: LinkOptions, curie: Curie | undefined): Pa
   return present.length > 0 ? Object.fromEntries(present) : undefined;
 }
 
-interface WebLinkSource {
-  readonly relation: Pick<WebLink, 'rel'>;
+/** All of a link but its target. */
+export interface LinkForm {
+  readonly relation: Pick<WebLink, 'rel' | 'curie'>;
   readonly attributes: Partial<WebLink> | undefined;
   readonly titleOf: ((entity: object) => unknown) | undefined;
 }
 
-export function toWebLink(
-  { relation: { rel }, attributes, titleOf }: WebLinkSource,
-  href: string,
-  entity: object | undefined,
-): WebLink {
-  const link = attributes === undefined ? { rel, href } : { rel, href, ...attributes };
-  const title = entity && titleOf && scalarText(titleOf(entity));
-  return title === undefined ? link : Object.assign(link, { title });
+/** The form of a link that relway derives, such as `self`. */
+export const plainForm = (rel: string, attributes?: Partial<WebLink>): LinkForm => ({
+  relation: { rel, curie: undefined },
+  attributes,
+  titleOf: undefined,
+});
+
+export const titleFor = ({ titleOf }: LinkForm, entity: object | undefined): string | undefined =>
+  titleOf === undefined || entity === undefined ? undefined : scalarText(titleOf(entity));
+
+/** Takes the links of one entity, in their order. `source` is the compiled link behind one that has a template. */
+export interface LinkSink<Source = unknown> {
+  add(form: LinkForm, href: string, isTemplated: boolean, entity: object | undefined, source: Source | undefined): void;
+}
+
+export class ListSink<Source = unknown> implements LinkSink<Source> {
+  readonly links: WebLink[] = [];
+
+  constructor(private readonly sources?: Map<WebLink, Source>) {}
+
+  add(form: LinkForm, href: string, isTemplated: boolean, entity: object | undefined, source?: Source): void {
+    const { relation, attributes } = form;
+    const link: { -readonly [Key in keyof WebLink]: WebLink[Key] } = { rel: relation.rel, href };
+    if (attributes !== undefined) Object.assign(link, attributes);
+    const title = titleFor(form, entity);
+    if (title !== undefined) link.title = title;
+    if (isTemplated) link.templated = true;
+    this.links.push(link);
+    if (source) this.sources?.set(link, source);
+  }
 }

@@ -9,6 +9,7 @@ import type { Value } from './values.js';
 interface Step {
   /** Of its value among the link's. */
   readonly index: number;
+  readonly placeholder: Placeholder;
   readonly operator: Operator;
   readonly variable: Variable;
   /** Whether it is the first variable of its expression. */
@@ -21,6 +22,9 @@ interface Step {
   /** The literal that follows. */
   readonly after: string;
 }
+
+/** For the links of one entity: at twice a value's number that value, and after it its text with `tryEncodeText`. */
+export type KnownValues = unknown[];
 
 export interface Writer {
   readonly head: string;
@@ -59,7 +63,17 @@ export function compileWriter(parts: readonly Part[], placeholders: readonly Pla
         isRouted,
       );
       const after = at === variables.length - 1 ? literalAt(position + 1) : '';
-      return { index, operator, variable, isFirst: at === 0, first, separator, encode, after };
+      return {
+        index,
+        placeholder: placeholders[index] as Placeholder,
+        operator,
+        variable,
+        isFirst: at === 0,
+        first,
+        separator,
+        encode,
+        after,
+      };
     });
   });
   return { head: literalAt(0), steps: steps.slice() };
@@ -72,8 +86,17 @@ function writeComposite({ operator, variable, encode }: Step, value: object, has
   return text === undefined ? '' : STYLES[operator][hasStarted ? 'separator' : 'first'] + text;
 }
 
+function encoded({ encode, placeholder }: Step, value: string, known: KnownValues | undefined): string | undefined {
+  if (encode === undefined) return value;
+  if (encode !== tryEncodeText) return encode(value);
+  if (known === undefined) return tryEncodeText(value);
+  const at = 2 * placeholder.valueIndex + 1;
+  known[at] ??= tryEncodeText(value);
+  return known[at] as string | undefined;
+}
+
 /** Expands the parts as RFC 6570 says. Gives `undefined` if a value is ill-formed Unicode. */
-export function write({ head, steps }: Writer, values: readonly Value[]): string | undefined {
+export function write({ head, steps }: Writer, values: readonly Value[], known?: KnownValues): string | undefined {
   let result = head;
   let hasStarted = false;
   for (let at = 0; at < steps.length; at++) {
@@ -81,7 +104,7 @@ export function write({ head, steps }: Writer, values: readonly Value[]): string
     const value = values[step.index];
     if (step.isFirst) hasStarted = false;
     if (typeof value === 'string') {
-      const text = step.encode === undefined ? value : step.encode(value);
+      const text = encoded(step, value, known);
       if (text === undefined) return undefined;
       result = join(result, hasStarted ? step.separator : step.first) + text;
       hasStarted = true;

@@ -146,11 +146,12 @@ export class JsonCopier {
     const isCopy = owner !== undefined && (json !== owner.entity || owner.suspects !== undefined);
     for (const key of node?.isStub ? node.type.identity.keys : Object.keys(json)) {
       // An entity's hidden fields are not even read.
-      if (node && own(node.type.definition.fields, propertyBehind(node, key))?.hidden) continue;
+      if (node?.type.hasHiddenFields && own(node.type.definition.fields, propertyBehind(node, key))?.hidden) continue;
       const member = json[key];
       const first = this.nodes.length;
-      const inner = isMapOfRows ? rows : rows?.members.get(key);
-      const written = isObject(member) ? this.copyValue(member, key, key, holder, inner) : scalar(member);
+      const written = isObject(member)
+        ? this.copyValue(member, key, key, holder, isMapOfRows ? rows : rows?.members.get(key))
+        : scalar(member);
       if (written === undefined) continue;
       put<unknown>(copy, key, written);
       if (!isCopy) continue;

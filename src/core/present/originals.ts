@@ -3,6 +3,7 @@
 import { type Bag, isObject, isPlainObject } from '../base/record.js';
 import { unwrapped } from '../link/loaded.js';
 import type { Core } from '../runtime/core.js';
+import { origins } from '../runtime/origins.js';
 import { type Source, type Trace, trace } from '../runtime/trace.js';
 import { heldUnder, heldValues, type Likeness, likenessOf, textOf } from './likeness.js';
 
@@ -42,7 +43,8 @@ export class Originals {
    * the member as it is sent. `owner` is the entity around it, of which a part is no copy.
    */
   extend(match: Match, json: Bag, around: readonly Source[], key: string | number, length: number, owner?: object) {
-    const [value, steps, loose] = [match.sources[0]?.object, [...match.sources], [] as Source[]];
+    const [steps, loose] = [[...match.sources], [] as Source[]];
+    const hasToJson = typeof (match.entity as Bag).toJSON === 'function' && !origins.has(json);
     const first = match.entity;
     let name = key;
     for (const source of around) {
@@ -56,7 +58,7 @@ export class Originals {
         else loose.push({ object, isLoose: true });
         continue;
       }
-      const copy = (match.entity === value ? json : match.entity) as Bag;
+      const copy = (match.entity === first && hasToJson ? json : match.entity) as Bag;
       const choice = this.choose(copy, isObject(hint) && !isList(hint) ? hint : undefined, source, name, owner);
       const suspects = Array.isArray(choice) ? this.suspectsAmong(choice) : undefined;
       if (suspects?.[0]) {

@@ -1,9 +1,8 @@
-import { allowedLinks } from '../access/allowed-links.js';
 import { reachOf } from '../access/belongs.js';
 import { AccessChecker } from '../access/checker.js';
 import type { EntityReader } from '../access/loader.js';
 import { observersOfRegistries, type RequestObserver } from '../access/observer.js';
-import { type Awaitable, after, allOf, ignoreIfPending } from '../base/awaitable.js';
+import { ignoreIfPending } from '../base/awaitable.js';
 import { RelwayError, show } from '../base/error.js';
 import { type Bag, isObject, read } from '../base/record.js';
 import { refuseUnknownOptions } from '../base/suggest.js';
@@ -20,6 +19,7 @@ import { hasAccessRules } from './access-rules.js';
 import { embedEntities } from './embed.js';
 import type { EntityNode } from './entity-node.js';
 import { type CopyOptions, JsonCopier } from './json-copy.js';
+import { addLinks, NodeLinks } from './node-links.js';
 import { loadTargets, primeTargets } from './prime-targets.js';
 import { relFilter } from './rel-filter.js';
 import { type RowTypes, rowTypesOf } from './row-types.js';
@@ -66,25 +66,6 @@ function checkCall(value: unknown, options: PresentOptions): void {
   if (ignoreIfPending(account)) throw new RelwayError('INVALID_OPTION', 'present: "account" is a promise. Await it.');
 }
 
-/** The links of each node. All are started in one tick, so that their targets load in one query for each type. */
-function linksOfNodes(core: Core, checker: AccessChecker, nodes: readonly EntityNode[], options: ResolvedLinkOptions) {
-  // A type with no access handler denies everything, which an app that has none at all cannot mean.
-  const hasNoRules = !hasAccessRules(core);
-  const optionsFor = ({ parent }: EntityNode): ResolvedLinkOptions =>
-    parent ? core.linker.optionsForTargets(parent.type.links, parent.entity, optionsFor(parent)) : options;
-  const linksOf = (node: EntityNode) => {
-    const context = { core, checker, linkOptions: optionsFor(node), hidesKeys: true, hasNoRules };
-    return node.hasLinks ? allowedLinks(context, node.type, node.entity) : [];
-  };
-  const ofStubs = new Map<object, Awaitable<WebLink[]>>();
-  return allOf(nodes, (node) => {
-    if (!node.isStub) return linksOf(node);
-    const self = ofStubs.get(node.entity) ?? after(linksOf(node), (links) => links.filter(({ rel }) => rel === 'self'));
-    ofStubs.set(node.entity, self);
-    return self;
-  });
-}
-
 /** A call that names a tenant puts every URL on its host, where the entities of other tenants are not served. */
 function checkerFor(
   core: Core,
@@ -94,12 +75,6 @@ function checkerFor(
 ): AccessChecker {
   const given = core.site.placeholders.map((name) => [name, scalarText(read(params, name) ?? read(inherited, name))]);
   return new AccessChecker(account, reachOf(core, Object.fromEntries(given)), observer);
-}
-
-/** Links that the app wrote into `_links` itself stay. */
-function addLinks(json: Bag, links: readonly WebLink[]): void {
-  const added = halLinksWithoutCuries(links);
-  json._links = isObject(json._links) ? { ...added, ...json._links } : added;
 }
 
 function declareCuries(json: Bag, curies: Iterable<Curie>): void {
@@ -151,44 +126,42 @@ export async function presentCopy(
   core: Core,
   { json: copy, nodes, rows }: Copy,
   options: PresentOptions,
-  { ofRequest, observer, reader, main }: RequestParts,
+  { ofRequest, observer, reader, main: inEnvelope }: RequestParts,
 ): Promise<Presented> {
   const { account, type, nested, links: given = [], rels, itemRels = rels, format, ...linkOptions } = options;
   const [ofRoot, ofItem] = [relFilter(core, 'rels', rels), relFilter(core, 'itemRels', itemRels)];
   const resolved = ofRequest ?? core.linkOptions(linkOptions);
   const checker = checkerFor(core, account, resolved, observer);
-  if (hasAccessRules(core)) {
-    primeTargets(checker, nodes);
-    if (reader) await loadTargets(core, checker, nodes, reader);
-  }
-  const linksByNode = await linksOfNodes(core, checker, nodes, resolved);
-  await new SecretFields(checker).removeAll(nodes);
-
   const isHal = format === 'hal';
   const body = isHal && Array.isArray(copy) ? { _links: {}, _embedded: { item: copy } } : copy;
   const root = isObject(body) && !Array.isArray(body) ? body : undefined;
-  const isEntity = root !== undefined && nodes[0]?.json === root && nodes[0].hasLinks;
-  const own = isEntity ? ofRoot(linksByNode[0] as WebLink[]) : [];
-  const rootLinks = [...own.filter(({ rel }) => rel !== 'self' || !given.some((it) => it.rel === rel)), ...given];
-  const curies = new Set<Curie>();
-  const write = (json: Bag, links: readonly WebLink[]) => {
-    addLinks(json, links);
-    for (const { curie } of links) if (curie) curies.add(curie);
-  };
-  if (root && (isEntity || given.length > 0)) write(root, rootLinks);
-  let [inHeader, set] = [rootLinks, isEntity ? nodes[0]?.type.links : undefined];
-  for (const [at, node] of nodes.entries()) {
-    if (node.json === root || !node.hasLinks) continue;
-    const links = (node === main ? ofRoot : ofItem)(linksByNode[at] as WebLink[]);
-    write(node.json, links);
-    if (node === main) [inHeader, set] = [[...links, ...given], node.type.links];
+  const [first] = nodes;
+  const main = first && first.json === root && first.hasLinks ? first : inEnvelope;
+
+  // A type with no access handler denies everything, which an app that has none at all cannot mean.
+  const hasNoRules = !hasAccessRules(core);
+  if (!hasNoRules) {
+    primeTargets(checker, nodes);
+    if (reader) await loadTargets(core, checker, nodes, reader);
   }
-  if (isHal) for (const curie of embedEntities(copy, nodes, rows)) curies.add(curie);
+  const links = new NodeLinks({ core, checker, linkOptions: resolved, hidesKeys: true, hasNoRules }, nodes);
+  await links.build(main, ofRoot, ofItem);
+  await new SecretFields(checker).removeAll(nodes);
+  links.attach();
+
+  const hasOwnSelf = given.some(({ rel }) => rel === 'self');
+  const own = links.ofMain.links;
+  const outer = [...own.filter(({ rel }) => rel !== 'self' || !hasOwnSelf), ...given];
+  if (main && main.json !== root) addLinks(main.json, halLinksWithoutCuries(own));
+  if (root && main?.json === root) addLinks(root, halLinksWithoutCuries(outer));
+  else if (root && given.length > 0) addLinks(root, halLinksWithoutCuries(given));
+  const curies = [...(root ? outer : []).flatMap(({ curie }) => curie ?? []), ...links.curies];
+  if (isHal) curies.push(...embedEntities(copy, nodes, rows));
   // A bare list has no outer object, so its first entity declares them for all.
-  const outermost = root ?? nodes[0]?.json;
+  const outermost = root ?? first?.json;
   if (outermost) declareCuries(outermost, curies);
 
-  const link = headerLinks(inHeader, set);
+  const link = headerLinks(outer, main?.type.links);
   return { body, headers: { ...(link !== '' && { link }), ...(isHal && { 'content-type': 'application/hal+json' }) } };
 }
 

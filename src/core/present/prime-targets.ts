@@ -4,12 +4,15 @@ import type { EntityReader } from '../access/loader.js';
 import { isLoadedRow } from '../access/targets.js';
 import { idOf, isRow } from '../link/id-of.js';
 import type { Core } from '../runtime/core.js';
+import type { RuntimeType } from '../runtime/runtime-type.js';
 import type { EntityNode } from './entity-node.js';
 
 /** The response may hold it, as it does an order's lines. */
 export function primeTargets(checker: AccessChecker, nodes: readonly EntityNode[]): void {
-  const types = [...new Set(nodes.map(({ type }) => type))];
-  const targets = new Set(types.flatMap(({ links }) => links.references.map(({ target }) => target)));
+  const types = new Set<RuntimeType>();
+  for (const { type } of nodes) types.add(type);
+  const targets = new Set([...types].flatMap(({ links }) => links.references.map(({ target }) => target)));
+  if (![...types].some(({ id }) => targets.has(id))) return;
   for (const { type, entity } of nodes) {
     if (targets.has(type.id) && !type.storage && isLoadedRow(type, entity)) checker.loader.prime(type, entity);
   }

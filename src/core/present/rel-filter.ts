@@ -1,10 +1,9 @@
+// Turns the options `rels` and `itemRels` into the relations that they name.
 import { RelwayError, show } from '../base/error.js';
 import { suggest } from '../base/suggest.js';
 import { foldRel } from '../entity/rels.js';
-import type { WebLink } from '../link/web-link.js';
+import type { RelFilter } from '../link/link-run.js';
 import type { Core } from '../runtime/core.js';
-
-export type RelFilter = (links: WebLink[]) => WebLink[];
 
 const relationsByCore = new WeakMap<Core, Map<string, string>>();
 
@@ -23,9 +22,8 @@ function relationsOf(core: Core): Map<string, string> {
   return relations;
 }
 
-/** Keeps the links whose rels an option lists, or all if it is absent. */
 export function relFilter(core: Core, option: string, rels: readonly string[] | undefined): RelFilter {
-  if (rels === undefined) return (links) => links;
+  if (rels === undefined) return undefined;
   if (!Array.isArray(rels))
     throw new RelwayError('INVALID_OPTION', `present: "${option}" cannot be ${show(rels)}. Pass a list of rels.`);
   const relations = relationsOf(core);
@@ -35,5 +33,5 @@ export function relFilter(core: Core, option: string, rels: readonly string[] | 
     const fix = suggest(name, relations.keys());
     throw new RelwayError('UNKNOWN_LINK', `present: "${option}" has ${show(name)}, but no type has that link. ${fix}`);
   });
-  return (links) => links.filter(({ rel }) => wanted.includes(rel));
+  return new Set(wanted);
 }

@@ -1,5 +1,6 @@
 // The methods of a registry that need no handlers, and so work from a manifest too.
 import { warnOnce } from '../base/warning.js';
+import { listLinks } from '../link/link-run.js';
 import type { LinksOptions, ResolvedLinkOptions } from '../link/options.js';
 import { warnOfMisspeltParamsIn } from '../link/unused-params.js';
 import { urlOf } from '../link/url.js';
@@ -42,7 +43,7 @@ export function linkMethods(core: Core) {
     },
     links(subject: Subject, options?: LinksOptions) {
       const [type, entity, resolved] = readLinksCall(core, subject, options);
-      return linker.links(type.links, entity, resolved);
+      return listLinks(linker, type.links, entity, resolved);
     },
     routes: () => router.routes,
     match: (url: string | URL) => router.match(url),

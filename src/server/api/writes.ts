@@ -2,6 +2,7 @@
 
 import type { Bag } from '../../core/base/record.js';
 import type { StoredField } from '../../core/entity/stored-field.js';
+import { listLinks } from '../../core/link/link-run.js';
 import type { Outgoing } from '../../request/message.js';
 import { HttpProblem, notSaved } from '../../request/problem.js';
 import { sendsJson } from '../http/body.js';
@@ -49,7 +50,7 @@ async function answerWith(
   const response: Outgoing = (await context.checker.mayView(type, entity))
     ? await represent(context, await entityWithEmbeds(context, entity, embed), status)
     : { status: status === 201 ? 201 : 204, headers: {} };
-  const href = core.linker.declared(type.links, entity, linkOptions).find(({ rel }) => rel === 'self')?.href;
+  const href = listLinks(core.linker, type.links, entity, linkOptions, new Set(['self']))[0]?.href;
   if (href && status === 201) response.headers.location = href;
   if (href && response.body) response.headers['content-location'] = href;
   return response;

@@ -275,3 +275,11 @@ test.each([
 ])('a mistake is refused with its fix (%#)', async (value, options, message) => {
   await expect(present(blog().registry, value, options)).rejects.toThrow(message);
 });
+
+test('a link that is not wanted costs no load and no question', async () => {
+  const access = vi.fn(() => true);
+  const { registry, post, body } = blog({ access });
+  const loadMany = vi.spyOn(registry.storage('user'), 'loadMany');
+  await body([post({ id: 1, authorId: 'a', readers: ['b'] })]);
+  expect([access.mock.calls.map(([{ operation }]) => operation), loadMany.mock.calls]).toEqual([['view'], []]);
+});
