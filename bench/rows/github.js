@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { createRegistry, EntityType } from 'relway';
 import { variablesOf } from '../drupal.js';
-import { median, prepareRace, report } from '../measure.js';
+import { atLeast, median, prepareRace, report } from '../measure.js';
 import { urlWriter } from '../path-to-regexp.js';
 import * as values from '../values.js';
 
@@ -56,7 +56,11 @@ export default async function () {
     return worstOf(some);
   }
   const reportWorst = (label, { speed, path, figures }) =>
-    report(`× path-to-regexp ${label}: ${path}, ${figures.relway} ns against ${figures['path-to-regexp']}`, speed);
+    atLeast(
+      `× path-to-regexp ${label}: ${path}, ${figures.relway} ns against ${figures['path-to-regexp']}`,
+      speed,
+      0.6,
+    );
   const checks = [
     report('× path-to-regexp at the median', median(cases.map(({ speed }) => speed))),
     reportWorst('at worst', await worstOf(cases)),

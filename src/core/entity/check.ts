@@ -57,9 +57,9 @@ class DeclarationChecker {
       this.fail(path, `${subject} has no ${needed}. Give it { ${needed}: '…' }.`);
       return;
     }
-    for (const [option, value] of Object.entries(member)) {
+    for (const option of Object.keys(member)) {
       if (Object.hasOwn(rules, option)) {
-        this.expect(path, `"${option}" of ${subject}`, value, rules[option] as Rule);
+        this.expect(path, `"${option}" of ${subject}`, member[option], rules[option] as Rule);
         continue;
       }
       // Modules may add options of their own, so only a near miss is reported.

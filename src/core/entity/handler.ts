@@ -14,6 +14,7 @@ export interface HandlerEnvironment {
 }
 
 const CONTROLLER = 'controller.';
+const DEFAULT_CONTROLLER = 'controller.default';
 
 /** `form: { edit }` is the nested way to write `'form.edit'`. */
 export function flattenHandlers<T>(handlers: Readonly<Record<string, T>>): Record<string, T> {
@@ -53,7 +54,7 @@ export class Handlers {
 
   /** The type's own handlers go before the registry's defaults; in each, `a.b` falls back to `a.default`. */
   source(name: string): HandlerSource | undefined {
-    const fallback = name.startsWith(CONTROLLER) ? `${CONTROLLER}default` : name.replace(/\.[^.]*$/, '.default');
+    const fallback = name.startsWith(CONTROLLER) ? DEFAULT_CONTROLLER : name.replace(/\.[^.]*$/, '.default');
     const within = (handlers: HandlerEnvironment['defaults']) => own(handlers, name) ?? own(handlers, fallback);
     return within(this.definition.handlers) ?? within(this.environment.defaults);
   }
@@ -62,7 +63,8 @@ export class Handlers {
   controllerName(foldedRel: string): string | undefined {
     const isOfRel = (name: string) =>
       name.startsWith(CONTROLLER) && foldRel(name.slice(CONTROLLER.length)) === foldedRel;
-    const names = [...Object.keys(this.definition.handlers), ...Object.keys(this.environment.defaults ?? {})];
+    const names = Object.keys(this.definition.handlers).concat(Object.keys(this.environment.defaults ?? {}));
+    if (names.length === 0) return undefined;
     const name = names.find(isOfRel) ?? CONTROLLER + foldedRel;
     return this.source(name) && name;
   }

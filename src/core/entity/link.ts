@@ -101,6 +101,7 @@ export const memberSuffix = (link: Distinction): string => keySuffix(link, DISTI
 export const isFurtherKey = (key: string): boolean => / (?:name|hreflang|type)=/.test(key);
 
 export function relOfKey(key: string): string {
+  if (!key.includes(' ')) return key;
   return key.replace(/ (?:variant|bundle|language|name|hreflang|type)=.*/s, '');
 }
 

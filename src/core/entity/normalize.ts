@@ -37,30 +37,32 @@ export function addedLinkKey(links: Bag, key: string, link: unknown, isRepeated:
   return isRepeated || hasSeveral ? keyBeside(links[key], key, link) : undefined;
 }
 
-function withLeadingSlash(link: LinkDefinition): Bag {
+/** A copy whose template has its leading slash, without the option that only says whether the link is wanted. */
+function normalizeLink(link: LinkDefinition): LinkDefinition {
   const { template } = link;
-  const needsSlash = !isLinkTo(link) && !/^\{?\//.test(template) && !isExternal(link);
   const copy = bareCopy(link);
-  if (needsSlash) copy.template = `/${template}`;
-  return copy;
+  if ('moduleDependencies' in copy) delete copy.moduleDependencies;
+  if (!isLinkTo(link) && !/^\{?\//.test(template) && !isExternal(link)) copy.template = `/${template}`;
+  return copy as unknown as LinkDefinition;
 }
 
 function normalizeLinks(links: Bag, previous: Bag | undefined, step: BuildStep): Bag {
   const result = emptyBag();
   for (const written of Object.keys(links)) {
     const value = links[written];
-    if (value === own(previous, written)) {
+    if (value === own(previous, written) && !Array.isArray(value)) {
       result[written] ??= value;
       continue;
     }
     const listed = emptyBag();
     for (const item of Array.isArray(value) ? value.flat(0) : [value]) {
-      const link = typeof item === 'string' ? Object.assign(emptyBag(), { template: item }) : item;
+      const link = typeof item === 'string' ? { template: item } : item;
       if (!isLink(link)) {
         result[written] = link;
         continue;
       }
-      const { moduleDependencies, ...rest } = link;
+      const { moduleDependencies } = link;
+      const rest = normalizeLink(link);
       const plainKey = linkKey(relOfKey(written), rest);
       const isFurther = written === plainKey + (memberSuffix(rest) || ' name=');
       const key = isFurther ? written : keyBeside(listed[plainKey], plainKey, rest);
@@ -77,7 +79,7 @@ function normalizeLinks(links: Bag, previous: Bag | undefined, step: BuildStep):
         );
       }
       listed[key] = rest;
-      result[key] = withLeadingSlash(rest);
+      result[key] = rest;
     }
     if (result[written] === undefined) delete result[written];
   }
@@ -116,19 +118,23 @@ export function fillEntityDefaults(draft: Bag): void {
   draft.label ??= id;
   draft.idType ??= 'string';
   const idKey = keys?.id ?? idKindOf(draft.idType, id).defaultKey;
-  draft.keys = { id: idKey, ...keys };
-  const names = Object.keys(links ?? {});
-  if (draft.canonical !== false && !names.some((rel) => rel.toLowerCase() === 'canonical')) {
+  draft.keys = Object.assign(bareCopy({ id: idKey }), keys);
+  const declared = Object.entries(links ?? {});
+  const filled = emptyBag();
+  if (draft.canonical !== false && !declared.some(([rel]) => rel.toLowerCase() === 'canonical')) {
     // An id such as "blog-post" is no valid variable name.
     const parts = Array.isArray(idKey) && idKey.length > 1 ? idKey : [/^\w+$/.test(id) ? id : 'id'];
     const template = `/entity/${encodeURIComponent(id)}${parts.map((name) => `/{${name}}`).join('')}`;
-    draft.links = { canonical: { template }, ...links };
+    filled.canonical = withSharedParams({ template }, draft.params);
   }
-  for (const rel of names) if (links?.[rel] === false) delete (draft.links as Bag)[rel];
-  for (const link of isPlainObject(draft.params) ? Object.values(draft.links as Bag) : []) {
-    if (!isPlainObject(link)) continue;
-    const used = String(link.template).match(/(?<=\{[^}]*)[\w%][\w.%]*/g) ?? [];
-    const shared = Object.entries(draft.params as Bag).filter(([name]) => (used as string[]).includes(name));
-    if (shared.length > 0) link.params = { ...Object.fromEntries(shared), ...(link.params as Bag) };
-  }
+  for (const [rel, link] of declared) if (link !== false) filled[rel] = withSharedParams(link, draft.params);
+  draft.links = filled;
+}
+
+/** The link with those of the type's `params` that its template uses. */
+function withSharedParams(link: unknown, params: unknown): unknown {
+  if (!isPlainObject(link) || !isPlainObject(params)) return link;
+  const used: string[] = String(link.template).match(/(?<=\{[^}]*)[\w%][\w.%]*/g) ?? [];
+  const shared = Object.entries(params).filter(([name]) => used.includes(name));
+  return shared.length > 0 ? { ...link, params: { ...Object.fromEntries(shared), ...(link.params as Bag) } } : link;
 }

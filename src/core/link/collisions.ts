@@ -57,6 +57,7 @@ function edgesBefore(node: TreeNode<Leaf>, own: Pattern): readonly Edge<Leaf>[] 
 
 /** The tests for the branches that a walk tries before that of a single segment. */
 function siblingTests(node: TreeNode<Leaf>, own: Pattern, indexes: readonly number[]): CollisionTest[] {
+  if (node.literalTexts.length === 0 && node.edges.length === 1) return [];
   const isPlainId = own.outline === '{}' && own.idKinds[0]?.pattern !== undefined;
   const literals = node.literalTexts.filter(looseMatcher(own));
   const edges = edgesBefore(node, own).filter((edge) => !isPlainId || edge.literals.every(isHexOrDash));

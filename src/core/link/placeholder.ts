@@ -35,7 +35,7 @@ interface Layout {
 export function placeholdersOf(layout: Layout, link: Omit<SourceContext, 'names'>): Placeholder[] {
   const { path, rest, hostNames, baseNames, decorative } = layout;
   const inAddress = hostNames.concat(variableNames(path));
-  const inRest = variableNames(rest);
+  const inRest = rest.length > 0 ? variableNames(rest) : [];
   const expressions = path.concat(rest).filter((part) => typeof part !== 'string');
   const names = inAddress.concat(inRest).filter((name, at, all) => all.indexOf(name) === at);
   const { definition, catalog, description, params, scope } = link;

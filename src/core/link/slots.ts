@@ -69,7 +69,9 @@ function withDefaults(link: LinkDefinition, main: LinkDefinition | undefined): L
 
 const specificity = ({ declaration }: CompiledLink) => (declaration.variant ? 2 : 0) + (declaration.bundle ? 1 : 0);
 
-function toChoices(links: readonly CompiledLink[]): Choices {
+/** A link that failed to compile is `undefined`. */
+function toChoices(compiled: readonly (CompiledLink | undefined)[]): Choices {
+  const links = compiled.filter((link) => link !== undefined);
   const overrides = links.filter((link) => specificity(link) > 0).sort((a, b) => specificity(b) - specificity(a));
   return {
     plain: links.find((link) => specificity(link) === 0),
@@ -95,7 +97,7 @@ function compileSlot(
   const [head] = group as [Declared];
   const main = isOverride(head.link) ? undefined : head.link;
   const failed = new Set<Declared>();
-  const compile = (declared: Declared, language: string | undefined, prefix: string): CompiledLink[] => {
+  const compile = (declared: Declared, language: string | undefined, prefix: string): CompiledLink | undefined => {
     const { key } = declared;
     const rel = relOfKey(key);
     const merged = withDefaults(declared.link, main);
@@ -109,18 +111,18 @@ function compileSlot(
       }
       const name = routeName(definition.id, rel, link, isFirst ? undefined : head.link);
       return failed.has(declared)
-        ? []
-        : [compileLink(definition, { key, rel, link, routeName: name, language, prefix }, compilation)];
+        ? undefined
+        : compileLink(definition, { key, rel, link, routeName: name, language, prefix }, compilation);
     } catch (error) {
       if (!(error instanceof RelwayError)) throw error;
       failed.add(declared);
       compilation.report(error.code, ['links', key], `link "${key}": ${error.message}`);
-      return [];
+      return undefined;
     }
   };
   const rel = relOfKey(head.key);
   if (!languages) {
-    const { plain, overrides } = toChoices(group.flatMap((it) => compile(it, undefined, '')));
+    const { plain, overrides } = toChoices(group.map((it) => compile(it, undefined, '')));
     return { rel, plain, overrides, byLanguage: undefined };
   }
 
@@ -131,7 +133,9 @@ function compileSlot(
   const prefixFor = ({ link }: Declared, code: string) =>
     isRouted(link) ? (prefixes?.get(code) ?? '') : compilation.unroutedPrefix(link.template, code);
   const choicesIn = (code: string) =>
-    toChoices(inLanguage(group, code).flatMap((it) => shared.get(it) ?? compile(it, code, prefixFor(it, code))));
+    toChoices(
+      inLanguage(group, code).map((it) => (needsOwn(it) ? compile(it, code, prefixFor(it, code)) : shared.get(it))),
+    );
   const byLanguage = new Map(codes.map((code) => [code, choicesIn(code)]));
   return { rel, ...(byLanguage.get(languages.default) as Choices), byLanguage };
 }

@@ -141,14 +141,17 @@ export class Draft implements BuildStep {
   }
 
   finish(): BuiltPlugin {
-    const next = this.copy();
+    const next = bareCopy(this.data);
     this.rules.fillDefaults?.(next);
-    this.accept(next, { by: 'default' });
+    this.adopt(next, { by: 'default' });
     this.rules.validate?.(this.data, this);
     const definition = frozenCopy(this.data, this.isUserOwned);
     // Each change was frozen when it was recorded.
     const changes = Object.freeze(this.changes.slice());
-    const provenance = Object.freeze({ ...frozenCopy({ ...this.provenance(), changes: [] }), changes });
+    const { declared, derivedFrom, skipped } = this;
+    const provenance = Object.freeze(
+      Object.assign({}, frozenCopy({ declared, derivedFrom, changes: [], skipped }), { changes }),
+    );
     return { definition, class: this.pluginClass, provenance, warnings: this.warnings };
   }
 
@@ -172,14 +175,13 @@ export class Draft implements BuildStep {
   private withValue(path: readonly string[], value: unknown): Bag {
     const root = bareCopy(this.data);
     let holder = root;
-    for (const [depth, key] of path.slice(0, -1).entries()) {
-      const above = path.slice(0, depth + 1);
-      if (holder[key] !== undefined && (!isPlainObject(holder[key]) || this.isUserOwned(above))) {
-        throw new Error(
-          `"${above.join('.')}" is ${show(holder[key])}, not an object of the definition. Use another key.`,
-        );
-      }
-      holder[key] = bareCopy(holder[key] as Bag | undefined);
+    for (let depth = 1; depth < path.length; depth++) {
+      const above = path.slice(0, depth);
+      const key = path[depth - 1] as string;
+      const inner = holder[key];
+      if (inner !== undefined && (!isPlainObject(inner) || this.isUserOwned(above)))
+        throw new Error(`"${above.join('.')}" is ${show(inner)}, not an object of the definition. Use another key.`);
+      holder[key] = bareCopy(inner);
       holder = holder[key] as Bag;
     }
     if (value === undefined) delete holder[path.at(-1) as string];

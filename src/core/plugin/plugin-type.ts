@@ -1,6 +1,6 @@
 import type { DefinitionProblem, ErrorCode } from '../base/error.js';
 import type { Bag } from '../base/record.js';
-import type { IsUserOwned } from './data.js';
+import { draftCopy, type IsUserOwned } from './data.js';
 import { classDecorator } from './decorate.js';
 import type { PluginDecorator, PluginSource } from './metadata.js';
 import type { PluginSources } from './module.js';
@@ -48,6 +48,7 @@ export interface PluginRules {
   normalize?(draft: Bag, step: BuildStep, previous?: Bag): void;
   /** Readies the copy that an alter hook is about to change. */
   beforeAlter?(draft: Bag): void;
+  /** Sets keys of `draft`. To change an object below it, it must put a copy in its place. */
   fillDefaults?(draft: Bag): void;
   validate?(draft: Bag, step: BuildStep): void;
   /**
@@ -100,7 +101,7 @@ export function definePluginType<Options extends object = object, Instance exten
   return createPluginType(spec.id, `@${noun}`, {
     noun,
     fillDefaults(draft) {
-      for (const [key, value] of Object.entries(spec.defaults ?? {})) draft[key] ??= value;
+      for (const [key, value] of Object.entries(spec.defaults ?? {})) draft[key] ??= draftCopy(value, () => false);
     },
     validate(draft, step) {
       const messages = spec.validate?.(draft as PluginDefinition<Options>) ?? [];

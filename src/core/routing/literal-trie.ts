@@ -62,12 +62,16 @@ export class LiteralTrie<Value> {
     const { forks } = this;
     const [oldLowest, lowest] = forks.length === 0 ? [code, code] : [this.lowest, Math.min(this.lowest, code)];
     const length = Math.max(oldLowest + forks.length, code + 1) - lowest;
-    this.forks = new Array(length)
-      .fill(undefined)
-      .map((_, at) => (at + lowest === code ? node : forks[at + lowest - oldLowest]));
+    this.forks = new Array(length).fill(undefined);
+    for (let at = 0; at < forks.length; at++) this.forks[at + oldLowest - lowest] = forks[at];
+    this.forks[code - lowest] = node;
     this.lowest = lowest;
     return node;
   }
 }
 
-export const codesOf = (text: string): number[] => text.split('').map((character) => character.charCodeAt(0));
+export function codesOf(text: string): number[] {
+  const codes = new Array<number>(text.length);
+  for (let at = 0; at < text.length; at++) codes[at] = text.charCodeAt(at);
+  return codes;
+}

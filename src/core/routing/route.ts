@@ -49,6 +49,8 @@ export function routeName(
   member?: Distinction,
 ): string {
   const distinction = member && ([member.name, member.hreflang, member.type].filter(Boolean).join('_') || 'default');
-  const tail = [variant, bundle, language, localName(rel).toLowerCase(), distinction?.replace(/[^\w.-]+/g, '_')];
-  return `entity.${entityType}.${tail.filter(Boolean).join('.').replaceAll('-', '_')}`;
+  let tail = '';
+  for (const part of [variant, bundle, language, localName(rel).toLowerCase(), distinction?.replace(/[^\w.-]+/g, '_')])
+    if (part) tail += `.${part}`;
+  return `entity.${entityType}${tail.replaceAll('-', '_')}`;
 }

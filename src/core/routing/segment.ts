@@ -35,16 +35,19 @@ export function hasDotSegment(path: string): boolean {
   return /\/(?:\.|%2e){1,2}(?:\/|$)/i.test(path);
 }
 
-function toSegment(tokens: Token[], constraints: Constraints): Segment {
+/** `text` is percent-encoded. */
+function decodeSegment(text: string): string {
+  const decoded = decodeText(text);
+  if (decoded === undefined) throw unroutable(`the segment "${text}" is not UTF-8`);
+  if (!isUsableSegment(decoded)) throw unroutable('its path has a segment that is empty, "." or ".."');
+  return decoded;
+}
+
+function toPattern(tokens: Token[], constraints: Constraints): Pattern {
   let outline = '';
   for (const token of tokens) outline += token.type === 'text' ? token.value : token.type === 'param' ? '{}' : '{*}';
+  decodeSegment(outline);
   const idKinds = tokens.filter((token) => 'name' in token).map(({ name }) => constraints.get(name));
-  const text = decodeText(outline);
-  if (text === undefined) throw unroutable(`the segment "${outline}" is not UTF-8`);
-  if (idKinds.length === 0) {
-    if (!isUsableSegment(text)) throw unroutable('its path has a segment that is empty, "." or ".."');
-    return text;
-  }
   const literals = outline.split(/\{\*?\}/).map(normalizeEscapes);
   if (!outline.includes('{*}')) {
     const rank = outline !== '{}' ? RANK.mixed : idKinds[0] ? RANK.constrained : RANK.plain;
@@ -57,25 +60,50 @@ function toSegment(tokens: Token[], constraints: Constraints): Segment {
   return { rank: RANK.tail, outline, literals, idKinds, regexp };
 }
 
-const isSlash = (token?: Token) => token?.type === 'text' && token.value === '/';
+/** The tokens of a text, in which each slash is one of its own. */
+const textTokens = (text: string): Token[] => (text.match(/\/|[^/]+/g) ?? []).map((value) => ({ type: 'text', value }));
 
-/** Cuts tokens without groups at each slash. A trailing slash makes no segment. */
+/** Cuts tokens without groups at each slash before a tail. A trailing slash makes no segment. */
 export function segmentsOf(tokens: readonly Token[], constraints: Constraints): Segment[] {
-  const pieces: Token[] = [];
-  for (const token of tokens) {
-    if (token.type !== 'text') pieces.push(token);
-    else for (const value of token.value.match(/\/|[^/]+/g) ?? []) pieces.push({ type: 'text', value });
-  }
-  if (isSlash(pieces.at(-1))) pieces.pop();
-  if (pieces.length > 0 && !isSlash(pieces[0])) throw unroutable('without its optional parts, it has no leading slash');
-  const groups: Token[][] = [];
+  const first = tokens[0];
+  if (first === undefined) return [];
+  if (first.type !== 'text' || first.value[0] !== '/')
+    throw unroutable('without its optional parts, it has no leading slash');
+  const segments: Segment[] = [];
+  /** The open segment, up to and after its last placeholder. */
+  let head: Token[] = [];
+  let text = '';
   let isInTail = false;
-  for (const token of pieces) {
-    isInTail ||= token.type === 'wildcard';
-    if (isSlash(token) && !isInTail) groups.push([]);
-    else groups[groups.length - 1]?.push(token);
+  const close = () => {
+    segments.push(
+      head.length === 0 ? decodeSegment(text) : toPattern(text ? head.concat(textTokens(text)) : head, constraints),
+    );
+    head = [];
+    text = '';
+  };
+  for (const token of tokens) {
+    if (token.type === 'text') {
+      let start = token === first ? 1 : 0;
+      for (
+        let slash = token.value.indexOf('/', start);
+        slash >= 0 && !isInTail;
+        slash = token.value.indexOf('/', start)
+      ) {
+        text += token.value.slice(start, slash);
+        close();
+        start = slash + 1;
+      }
+      text += token.value.slice(start);
+    } else {
+      if (text) head.push(...textTokens(text));
+      head.push(token);
+      text = '';
+      isInTail ||= token.type === 'wildcard';
+    }
   }
-  return groups.map((group) => toSegment(group, constraints));
+  if (text.endsWith('/')) text = text.slice(0, -1);
+  if (text || head.length > 0) close();
+  return segments.slice();
 }
 
 export const isSamePattern = (a: Pattern, b: Pattern): boolean =>

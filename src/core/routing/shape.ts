@@ -40,15 +40,15 @@ function tokenize(
   { name, explode }: Variable,
   index: number,
   isRequired: boolean,
-): [Token[], Capture] {
+): { added: Token[]; capture: Capture } {
   const { first, separator, named, reserved } = STYLES[operator];
   const spans = reserved || (explode && operator === '/');
   const label = named ? `${name}=` : '';
   const value: Token = { type: spans ? 'wildcard' : 'param', name };
   const capture = { name: intern(name), spans, separator: explode ? separator + label : undefined };
   const led: Token[] = [{ type: 'text', value: first + label }, value];
-  if (first) return [isRequired ? led : [{ type: 'group', tokens: led }], capture];
-  return [index > 0 ? [{ type: 'text', value: separator }, value] : [value], capture];
+  if (first) return { added: isRequired ? led : [{ type: 'group', tokens: led }], capture };
+  return { added: index > 0 ? [{ type: 'text', value: separator }, value] : [value], capture };
 }
 
 /** The `required` placeholders are not optional in any expression. */
@@ -60,11 +60,12 @@ export function shapeOf(path: readonly Part[], required: readonly string[]): Sha
       tokens.push({ type: 'text', value: part });
       continue;
     }
-    for (const [index, variable] of part.variables.entries()) {
+    for (let index = 0; index < part.variables.length; index++) {
+      const variable = part.variables[index] as Variable;
       const { name, maxLength } = variable;
       if (maxLength) throw unroutable(`{${name}:${maxLength}} shortens its value, so a URL cannot give it back`);
       if (captures.has(name)) throw unroutable(`{${name}} is in the path twice`);
-      const [added, capture] = tokenize(part, variable, index, required.includes(name));
+      const { added, capture } = tokenize(part, variable, index, required.includes(name));
       if (added[0]?.type !== 'text' && added[0]?.type !== 'group' && tokens.at(-1)?.type !== 'text') {
         throw unroutable(`nothing stands between {${name}} and the placeholder before it`);
       }

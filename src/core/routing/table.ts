@@ -96,7 +96,7 @@ export class RouteTable {
     for (const key of OVERRIDING) if (facts[key] !== undefined) route[key] = facts[key];
     const entry: RouteEntry = { route, query: queryRules(rest, required), forms, constraints, leaves: [] };
 
-    const nameInLanguage = `${name} ${route.language}`;
+    const nameInLanguage = route.language === undefined ? name : `${name} ${route.language}`;
     const namesake = this.byName.get(nameInLanguage);
     if (namesake) throw this.conflict(`its route name ${name} is also that of`, namesake, 'Rename one of the rels.');
     this.sources.set(route, source);

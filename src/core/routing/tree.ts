@@ -94,7 +94,8 @@ export class TreeNode<Leaf> {
   }
 
   private literalChild(text: string): TreeNode<Leaf> | undefined {
+    if (this.literals === undefined) return undefined;
     const key = keyOf(text);
-    return this.literals?.find(key, 0, key.length)?.value;
+    return this.literals.find(key, 0, key.length)?.value;
   }
 }
