@@ -2,7 +2,7 @@
 // place. Which of these can happen is known once the tree is built, so each link gets only the tests that it needs.
 import { intern } from '../base/intern.js';
 import { requiredQueryOf } from '../routing/query.js';
-import { type Pattern, RANK } from '../routing/segment.js';
+import { type Pattern, RANK, type Segment } from '../routing/segment.js';
 import type { Capture } from '../routing/shape.js';
 import type { Leaf, PathForm, RouteEntry } from '../routing/table.js';
 import type { Edge, TreeNode } from '../routing/tree.js';
@@ -55,12 +55,30 @@ function edgesBefore(node: TreeNode<Leaf>, own: Pattern): readonly Edge<Leaf>[] 
   );
 }
 
-/** The tests for the branches that a walk tries before that of a single segment. */
-function siblingTests(node: TreeNode<Leaf>, own: Pattern, indexes: readonly number[]): CollisionTest[] {
+/** Whether some values for these segments could lead from the node to a route. */
+function mayReachRoute(node: TreeNode<Leaf>, [next, ...later]: readonly Segment[]): boolean {
+  if (next === undefined) return node.leaf !== undefined;
+  if (typeof next !== 'string' && next.rank === RANK.tail) return node.literalTexts.length + node.edges.length > 0;
+  const literals = node.literalTexts.filter((text) => typeof next !== 'string' || text === next);
+  return (
+    literals.some((text) => mayReachRoute(node.child(text), later)) ||
+    node.edges.some((edge) => edge.rank === RANK.tail || mayReachRoute(edge.node, later))
+  );
+}
+
+/** The tests for the branches that a walk tries before that of a single segment. `later` are the segments after it. */
+function siblingTests(
+  node: TreeNode<Leaf>,
+  own: Pattern,
+  indexes: readonly number[],
+  later: readonly Segment[],
+): CollisionTest[] {
   if (node.literalTexts.length === 0 && node.edges.length === 1) return [];
   const isPlainId = own.outline === '{}' && own.idKinds[0]?.pattern !== undefined;
   const literals = node.literalTexts.filter(looseMatcher(own));
-  const edges = edgesBefore(node, own).filter((edge) => !isPlainId || edge.literals.every(isHexOrDash));
+  const edges = edgesBefore(node, own).filter(
+    (edge) => (!isPlainId || edge.literals.every(isHexOrDash)) && mayReachRoute(edge.node, later),
+  );
   if (literals.length + edges.length === 0) return [];
   const [read, taken] = [segmentReader(own, indexes), new Set(literals)];
   const tests = edges.map(looseMatcher).map(
@@ -192,7 +210,11 @@ function formTests(
     if (typeof segment !== 'string') {
       const indexes = remaining.splice(0, segment.idKinds.length);
       if (segment.rank === RANK.tail) tests.push(...tailTests(node, segment, indexes));
-      else tests.push(...separatorTests(segment, indexes), ...siblingTests(node, segment, indexes));
+      else
+        tests.push(
+          ...separatorTests(segment, indexes),
+          ...siblingTests(node, segment, indexes, segments.slice(segments.indexOf(segment) + 1)),
+        );
     }
     node = node.child(segment);
   }
