@@ -3,25 +3,24 @@ import { atMost, race, report } from '../measure.js';
 import * as values from '../values.js';
 
 const access = ({ operation, entity, account }) => operation === 'view' || entity?.authorId === account.id;
-const registry = createRegistry({
-  entityTypes: [
-    defineEntityType({ id: 'user', idType: 'integer', links: { canonical: '/users/{user}' } }),
-    defineEntityType({
-      id: 'post',
-      idType: 'integer',
-      handlers: { access },
-      links: {
-        canonical: '/posts/{post}',
-        'edit-form': '/posts/{post}/edit',
-        replies: '/posts/{post}/comments',
-        author: { to: 'user', via: 'authorId', checkAccess: false },
-      },
-    }),
-  ],
-});
-const account = { id: 1 };
+export const declarations = {
+  user: { id: 'user', idType: 'integer', links: { canonical: '/users/{user}' } },
+  post: {
+    id: 'post',
+    idType: 'integer',
+    handlers: { access },
+    links: {
+      canonical: '/posts/{post}',
+      'edit-form': '/posts/{post}/edit',
+      replies: '/posts/{post}/comments',
+      author: { to: 'user', via: 'authorId', checkAccess: false },
+    },
+  },
+};
+const registry = createRegistry({ entityTypes: Object.values(declarations).map((it) => defineEntityType(it)) });
+export const account = { id: 1 };
 
-const listOf = (length) =>
+export const listOf = (length) =>
   Array.from({ length }, (_, at) => ({
     id: values.integer(),
     title: values.name(),
@@ -33,7 +32,7 @@ const listOf = (length) =>
 
 const presented = async (rows) => JSON.stringify((await present(registry, rows, { type: 'post', account })).body);
 
-function writtenByHand(row) {
+export function writtenByHand(row) {
   const href = `/posts/${row.id}`;
   const _links = { self: { href }, canonical: { href } };
   if (access({ operation: 'update', entity: row, account })) _links['edit-form'] = { href: `${href}/edit` };
@@ -68,7 +67,7 @@ export default async function () {
     texts.flatMap((text) => JSON.parse(text)),
   );
   const checks = [
-    atMost('× the time of template strings', ratio('present', 'template strings'), 1.5),
+    atMost('× the time of template strings', ratio('present', 'template strings'), 1.15),
     report('× the time of allowedLinks and halLinks on each row', ratio('present', 'allowedLinks and halLinks')),
     atMost('× the time for each row, with 1,000 rows against 50', growth.ratio('whole', 'inParts'), 1.5),
   ];

@@ -6,12 +6,12 @@ import { ORIGIN, shopRegistry, types } from '../shop.js';
 import { flat, inputsFrom, slug } from '../values.js';
 
 const SHAPES = {
-  sibling: { work: '/goods/{good}, beside a .json link', rel: 'canonical', target: 1.5 },
-  suffix: { work: '/goods/{good}.json', rel: 'alternate', target: 1.2 },
-  slug: { work: '/g/{good}-{slug}', rel: 'bookmark', target: 1.2 },
-  query: { work: '/goods/{good}/reviews{?lang}', rel: 'replies', target: 1.2 },
-  path: { work: '/files/good/{good}/{+file}', rel: 'enclosure', target: 1.2 },
-  absolute: { work: '/goods/{good}/edit, absolute', rel: 'edit-form', target: 1.2 },
+  sibling: { work: '/goods/{good}, beside a .json link', rel: 'canonical', target: 1.1 },
+  suffix: { work: '/goods/{good}.json', rel: 'alternate', target: 1.1 },
+  slug: { work: '/g/{good}-{slug}', rel: 'bookmark', target: 1.1 },
+  query: { work: '/goods/{good}/reviews{?lang}', rel: 'replies', target: 1.1 },
+  path: { work: '/files/good/{good}/{+file}', rel: 'enclosure', target: 1.1 },
+  absolute: { work: '/goods/{good}/edit, absolute', rel: 'edit-form', target: 1.1 },
   processor: {
     work: '/goods/{good}, with a path processor and an alias for one in four',
     rel: 'canonical',
@@ -43,7 +43,7 @@ async function wholeSegments() {
     },
     inputsFrom(links, withEntity),
   );
-  const checks = [againstLibrary(ratio, 1.5), report('× the time of a literal', ratio('relway', 'a literal'))];
+  const checks = [againstLibrary(ratio, 1.3), report('× the time of a literal', ratio('relway', 'a literal'))];
   return { work: `url, ${links.length} of Drupal's templates with two placeholders`, ...times, checks };
 }
 

@@ -1,23 +1,22 @@
 import type { CallHandler, ExecutionContext } from '@nestjs/common';
 import { concatMap, type Observable } from 'rxjs';
 import type { Bag } from '../../core/base/record.js';
-import { copyOf, presentCopy, withoutSecrets } from '../../core/present/present.js';
+import { copyOf, withoutSecrets } from '../../core/present/present.js';
 import type { Core } from '../../core/runtime/core.js';
-import { readerFor } from '../routes/loaders.js';
 import type { AppLinks } from './app-links.js';
 import type { AppRoute, Mount } from './app-routes.js';
 import type { BuiltInHandler } from './built-in-handler.js';
 import { guardLinkRoute } from './guard.js';
 import { linkRouteOf } from './link-route.js';
 import { accountOfRequest, type RelwayModuleOptions } from './options.js';
+import { markRows, presentsOf } from './presents.js';
 import { ANSWER, type Answer, controllerOptionsOf } from './relway-controller.js';
 import { Replays } from './replays.js';
 import { type PlatformRequest, placeOf } from './request.js';
-import { isData, mainEntityOf, sendsResult, writeHeaders } from './response.js';
-import { patternOf } from './serving-routes.js';
+import { handlerName, respond } from './responder.js';
+import { isData, sendsResult } from './response.js';
+import { patternOf } from './route-path.js';
 import { STAGED, type StagedInterceptor, type Stages } from './stages.js';
-
-const NO_STAGES: Stages = { results: [], hasHandlerRun: true, hasInterceptors: false };
 
 /** Guards the handlers that have `@LinkRoute`, and presents each response that holds an entity. */
 export class LinksInterceptor implements StagedInterceptor {
@@ -46,7 +45,7 @@ export class LinksInterceptor implements StagedInterceptor {
   async intercept(
     context: ExecutionContext,
     next: CallHandler,
-    stages: Stages = NO_STAGES,
+    stages: Stages = { results: [], hasHandlerRun: true, hasInterceptors: false },
   ): Promise<Observable<unknown>> {
     if (context.getType() !== 'http') return next.handle();
     const http = context.switchToHttp();
@@ -60,7 +59,7 @@ export class LinksInterceptor implements StagedInterceptor {
     }
     const { load = {} } = options;
     let account: Promise<unknown> | undefined;
-    const accountOf = () => (account ??= Promise.resolve(accountOfRequest(options, request)));
+    const accountOf = () => (account ??= (async () => accountOfRequest(options, request))());
     const place = () => placeOf(core, request, mountParams);
 
     const declaration = linkRouteOf(context.getHandler());
@@ -68,27 +67,25 @@ export class LinksInterceptor implements StagedInterceptor {
       declaration &&
       (await guardLinkRoute(context, { core, declaration, place: place(), account: await accountOf(), load, builtIn }));
     if (!sendsResult(context)) return next.handle();
-    const [handler, { originalUrl }] = [context.getHandler(), request];
-    const name = `${context.getClass().name}.${handler.name}`;
+    const presents = presentsOf(context.getClass(), context.getHandler());
+    if (presents)
+      stages.onHandlerResult = (result) => isData(result) && markRows(core, result, presents, handlerName(context));
     const linkOptions = () => routeOptions ?? place().linkOptions;
-
-    const addLinks = async (result: unknown) => {
-      if (!isData(result)) return result;
-      const copy = copyOf(core, result, {}, { name, ...this.replays.sourcesOf(handler, originalUrl, stages) });
-      if (copy.nodes.length === 0) return result;
-      if (request.method === 'GET') this.replays.remember(handler, originalUrl, stages, copy.nodes);
-      const parts = { ofRequest: linkOptions(), reader: readerFor(load, request), main: mainEntityOf(copy) };
-      const presented = await presentCopy(core, copy, { account: await accountOf() }, parts);
-      writeHeaders(http.getResponse(), presented, parts.main);
-      return presented.body;
+    const exchange = {
+      context,
+      core,
+      links: this.links,
+      options,
+      stages,
+      replays: this.replays,
+      account: accountOf,
+      linkOptions,
     };
-    return next.handle().pipe(concatMap(addLinks));
+    return next.handle().pipe(concatMap((result) => respond(exchange, result)));
   }
 
   holdsEntity(value: unknown, stages: readonly unknown[]): boolean {
-    return (
-      isData(value) && copyOf(this.links.declared, value, {}, { stages, name: 'a cached result' }).nodes.length > 0
-    );
+    return isData(value) && copyOf(this.links.declared, value, {}, { stages, allowsStrays: true }).nodes.length > 0;
   }
 
   /** The body of an exception without its secrets, or `undefined` if it holds no entity. */

@@ -69,11 +69,11 @@ export function declareLinkRoute(
     const rels = core.router.routes.flatMap((route) => (route.entityType === id ? route.rel : []));
     throw refuse(`"${id}" has no link ${show(rel)} with a route. ${suggest(rel, rels)}`);
   }
-  const plans = routes.flatMap((route) => core.linksByRoute.get(route) ?? []);
+  const links = routes.flatMap((route) => core.linksByRoute.get(route) ?? []);
   if (!hasAccessRules(core)) throw refuse(`every request would be denied. Give "${id}" an access handler.`);
-  if (plans.some((it) => it.entityParams.length > 0) && !Object.hasOwn(load, id) && !handlers.source('storage'))
+  if (links.some((it) => it.entityParams.length > 0) && !Object.hasOwn(load, id) && !handlers.source('storage'))
     throw refuse(`nothing can load its entity. Give "${id}" storage, or give RelwayModule load: { ${id}: … }.`);
-  const methods = plans.flatMap((plan) => plan.methods);
+  const methods = links.flatMap((link) => link.methods);
   const method = declaration.method ?? (methods[0] as Method);
   if (!methods.includes(method))
     throw refuse(
@@ -106,7 +106,7 @@ export function requireOwnersFirst(core: Core, methods: readonly ControllerMetho
     const metadata = (key: string) => Reflect.getMetadata(key, handler) ?? Reflect.getMetadata(key, controller);
     const method = RequestMethod[metadata(METHOD_METADATA)] as string;
     const isOwner = [...core.linksByRoute].some(
-      ([route, plan]) => isRouteOf(core, declaration, route) && ownsMethod(plan, method),
+      ([route, link]) => isRouteOf(core, declaration, route) && ownsMethod(link, method),
     );
     for (const path of metadata(PATH_METADATA) as string[]) {
       const route = `${method} ${joinPaths(...parentPaths, path)}`;

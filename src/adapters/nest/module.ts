@@ -1,4 +1,4 @@
-import { type DynamicModule, Inject, Logger, type NestModule, type Provider } from '@nestjs/common';
+import { type DynamicModule, Inject, type NestModule, type Provider } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { RelwayError } from '../../core/base/error.js';
 import { refuseUnknownOptions } from '../../core/base/suggest.js';
@@ -10,29 +10,39 @@ import { LinksInterceptor } from './interceptor.js';
 import { declareLinkRoute, requireOwnersFirst } from './link-route.js';
 import {
   accountOfRequest,
-  checkModuleOptions,
+  OPTIONS,
   type RelwayModuleAsyncOptions,
   type RelwayModuleOptions,
+  registryOptionsOf,
 } from './options.js';
 import { fromProviders } from './providers.js';
 import { controllerOptionsOf, declarePaths, requireLastPlace } from './relway-controller.js';
 import { watchSerializers } from './serializers.js';
 import { recordStages } from './stages.js';
+import { startLinks } from './start.js';
 
 /** The injection token of the registry, for `inject` lists and `app.get()`. */
 export const REGISTRY: unique symbol = Symbol.for('relway.registry');
-
-const OPTIONS = Symbol('the options of RelwayModule');
 
 /** Injects the registry. Once the app has started, its URLs have the global prefix and the default version. */
 export function InjectRegistry(): PropertyDecorator & ParameterDecorator {
   return Inject(REGISTRY);
 }
 
-function createLinks(options: RelwayModuleOptions, modules: ModulesContainer, moduleRef: ModuleRef): AppLinks {
-  const { account: _, load = {}, ...registryOptions } = checkModuleOptions(options);
-  const links = new AppLinks(registryOptions, fromProviders(modules, moduleRef));
-  checkLoaders(links.declared, load);
+function createLinks(
+  options: RelwayModuleOptions,
+  modules: ModulesContainer,
+  config: ApplicationConfig,
+  moduleRef: ModuleRef,
+): AppLinks {
+  const links = new AppLinks(registryOptionsOf(options), modules, config, fromProviders(modules, moduleRef));
+  checkLoaders(links.declared, options.load ?? {});
+  // Swagger reads the paths before the app starts. Start-up sets them again for the platform, and reports any fault.
+  for (const method of controllerMethods(modules)) {
+    try {
+      declareLinkRoute(links.declared, method, 'express', options.load ?? {});
+    } catch {}
+  }
   return links;
 }
 
@@ -48,7 +58,7 @@ function createInterceptor(options: RelwayModuleOptions, links: AppLinks, config
 function moduleWith(options: Provider, imports: DynamicModule['imports'] = []): DynamicModule {
   const providers: Provider[] = [
     options,
-    { provide: AppLinks, useFactory: createLinks, inject: [OPTIONS, ModulesContainer, ModuleRef] },
+    { provide: AppLinks, useFactory: createLinks, inject: [OPTIONS, ModulesContainer, ApplicationConfig, ModuleRef] },
     { provide: LinksInterceptor, useFactory: createInterceptor, inject: [OPTIONS, AppLinks, ApplicationConfig] },
     { provide: REGISTRY, useFactory: (links: AppLinks) => links.registry, inject: [AppLinks] },
   ];
@@ -76,9 +86,9 @@ function beforeMiddleware(host: HttpAdapterHost, run: () => Promise<void>): void
 
 /** Adds links to the entities in every response of an app. Import it once, in the root module. */
 export class RelwayModule implements NestModule {
-  /** Takes the options of `createRegistry`, `account` and `load`. */
-  static forRoot(options: RelwayModuleOptions): DynamicModule {
-    return moduleWith({ provide: OPTIONS, useFactory: () => options });
+  /** Takes the options of `createRegistry`, and its own. */
+  static forRoot(options: RelwayModuleOptions = {}): DynamicModule {
+    return moduleWith({ provide: OPTIONS, useValue: options });
   }
 
   /** Like `forRoot`, for options that need other providers, such as a database. */
@@ -139,8 +149,7 @@ export class RelwayModule implements NestModule {
         addRoutes(method);
       }
     }
-    const logger = new Logger('RelwayModule');
-    for (const line of links.mount(routes, defaultMount(config), interceptor.builtIn)) logger.warn(line);
+    startLinks(links, options, interceptor.builtIn);
   }
 }
 

@@ -55,15 +55,26 @@ function inBaseUrl(options: RegistryOptions, { site }: Core, mounts: MountPaths)
   };
 }
 
-export function mountRegistry(declared: Registry, options: RegistryOptions, nestPaths: MountPaths): Registry {
+export function mountRegistry(
+  declared: Registry,
+  options: RegistryOptions,
+  nestPaths: MountPaths,
+  needsCopy: boolean,
+): Registry {
   const core = coreOf(declared, 'RelwayModule');
   const mounts = new Map([...nestPaths].map(([link, path]) => [link, belowBase(core, path)]));
-  if (![...mounts.values()].some(Boolean)) return declared;
+  if (![...mounts.values()].some(Boolean)) return needsCopy ? shareHandlers(createRegistry(options), core) : declared;
   // A manifest's templates cannot be altered, and the other two go before a template, where Nest has its prefix.
   const needsBaseUrl = options.manifest !== undefined || core.site.pathTemplate || core.site.languages?.prefixes;
-  const mounted = createRegistry(needsBaseUrl ? inBaseUrl(options, core, mounts) : inTemplates(options, mounts));
-  // Each handler stays one object, with what it has stored, whichever version a request is for.
-  for (const type of coreOf(mounted, 'RelwayModule').types.values())
-    Object.assign(type, { handlers: core.type(type.id).handlers });
-  return mounted;
+  return shareHandlers(
+    createRegistry(needsBaseUrl ? inBaseUrl(options, core, mounts) : inTemplates(options, mounts)),
+    core,
+  );
+}
+
+/** Each handler stays one object, with what it has stored, whichever version a request is for. */
+export function shareHandlers(registry: Registry, owner: Core): Registry {
+  for (const type of coreOf(registry, 'RelwayModule').types.values())
+    Object.assign(type, { handlers: owner.type(type.id).handlers });
+  return registry;
 }

@@ -4,6 +4,10 @@ import { refuseUnknownOptions } from '../../core/base/suggest.js';
 import { REGISTRY_OPTIONS, type RegistryOptions } from '../../core/registry/options.js';
 import type { Loaders } from '../routes/loaders.js';
 import type { PlatformRequest } from './request.js';
+import { checkGuardOptions, type GuardOptions } from './route-guards.js';
+
+/** The injection token of the options. */
+export const OPTIONS = Symbol.for('relway.moduleOptions');
 
 /** The options of `createRegistry`, and how to tell who is asking. */
 export interface RelwayModuleOptions extends RegistryOptions {
@@ -11,6 +15,12 @@ export interface RelwayModuleOptions extends RegistryOptions {
   account?(request: object): unknown;
   /** By type id, finds the entities of `@LinkRoute`, and the targets of `@LinkTo` that have no storage: `{ post: ({ id }) => findPost(id) }`. */
   readonly load?: Loaders<object>;
+  /** Which of the app's guards decide links, and which do not. */
+  readonly guards?: GuardOptions;
+  /** The only rels that entities get, unless `@Presents` says otherwise. */
+  readonly rels?: readonly string[];
+  /** Takes the place of `rels` for the items of a list and for nested entities. */
+  readonly itemRels?: readonly string[];
 }
 
 /** The argument of `RelwayModule.forRootAsync`. */
@@ -25,9 +35,12 @@ export interface RelwayModuleAsyncOptions {
 export const accountOfRequest = ({ account }: RelwayModuleOptions, request: object): unknown =>
   account ? account(request) : (request as PlatformRequest).user;
 
-export function checkModuleOptions(options: RelwayModuleOptions): RelwayModuleOptions {
-  refuseUnknownOptions('RelwayModule', options, [...REGISTRY_OPTIONS, 'account', 'load']);
-  if (options.account === undefined || typeof options.account === 'function') return options;
+/** Checks the module's options, and gives those that are the registry's. */
+export function registryOptionsOf(options: RelwayModuleOptions): RegistryOptions {
+  refuseUnknownOptions('RelwayModule', options, [...REGISTRY_OPTIONS, 'account', 'load', 'guards', 'rels', 'itemRels']);
+  const { account, load, guards = {}, rels, itemRels, ...rest } = options;
+  checkGuardOptions(guards);
+  if (account === undefined || typeof account === 'function') return rest;
   const fix = 'Pass a function such as (request) => request.user.';
-  throw new RelwayError('INVALID_OPTION', `RelwayModule: "account" cannot be ${show(options.account)}. ${fix}`);
+  throw new RelwayError('INVALID_OPTION', `RelwayModule: "account" cannot be ${show(account)}. ${fix}`);
 }

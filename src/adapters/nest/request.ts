@@ -15,7 +15,13 @@ export interface PlatformRequest {
   readonly originalUrl: string;
   /** Both platforms take it from `X-Forwarded-Host` only if the app trusts its proxy. */
   readonly hostname?: string;
+  /** With the port. */
+  readonly host?: string;
+  readonly protocol?: string;
+  readonly headers?: Bag;
   readonly params?: Bag;
+  /** The values in the host of a `@Controller({ host })`. */
+  readonly hosts?: Bag;
   readonly user?: unknown;
 }
 
@@ -35,6 +41,14 @@ export function placeOf(core: Core, request: PlatformRequest, mountParams: Bag):
   const params = { ...mountParams, ...Object.fromEntries(inBase), ...host?.params } as RouteParams;
   const requestUrl = { prefix: site.base.path, path, search: url.search };
   // Where the URL names no language, each entity keeps its own.
-  const linkOptions = linkOptionsAt(core, requestUrl.prefix, { host, params, language: host?.language ?? inPath });
+  const ofSite = linkOptionsAt(core, requestUrl.prefix, { host, params, language: host?.language ?? inPath });
+  // The client chooses the Host header, so only its port is ever put into a link.
+  const port = /:\d{1,5}$/.exec(request.host ?? '')?.[0] ?? '';
+  const requestOrigin = `${request.protocol === 'https' ? 'https' : 'http'}://${request.hostname?.toLowerCase()}${port}`;
+  const linkOptions = {
+    ...ofSite,
+    requestOrigin,
+    inherited: request.hosts ? { ...request.hosts, ...ofSite.inherited } : ofSite.inherited,
+  };
   return { method: request.method, requestUrl, host, linkOptions };
 }

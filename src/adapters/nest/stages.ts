@@ -14,6 +14,8 @@ export interface Stages {
   hasHandlerRun: boolean;
   /** Whether the route has an interceptor besides relway's. */
   readonly hasInterceptors: boolean;
+  /** Is given what the handler returned, before any interceptor is. */
+  onHandlerResult?(result: unknown): unknown;
 }
 
 /** The member by which relway's own interceptor is known. */
@@ -39,6 +41,7 @@ function staged(interceptors: readonly NestInterceptor[], own: StagedInterceptor
     const record = (result: unknown) => {
       const earlier = isInnermost ? [] : stages.results.length > 0 ? stages.results : earlierThan(result);
       stages.hasHandlerRun ||= isInnermost;
+      if (isInnermost) stages.onHandlerResult?.(result);
       if (isObject(result) && earlier.length > 0 && result !== earlier[0]) earlierResults.set(result, earlier);
       stages.results = result === earlier[0] ? earlier : [result, ...earlier];
     };

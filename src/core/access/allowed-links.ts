@@ -10,6 +10,7 @@ import { type LinkSink, ListSink, type WebLink } from '../link/web-link.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
 import { scalarText } from '../template/expand.js';
 import { type AccessPlan, accessPlanOf, type LinkRule } from './access-plan.js';
+import { mayUseAppRoute } from './app-route.js';
 import type { LinkContext } from './link-context.js';
 import { storedValue } from './resolve.js';
 import { followableTargets } from './targets.js';
@@ -38,6 +39,12 @@ class AccessGate implements LinkGate {
   }
 
   mayFollow(link: CompiledLink, href: string): Awaitable<boolean> {
+    const allowed = this.isAllowed(link, href);
+    if (link.appRoute === undefined || allowed === false) return allowed;
+    return after(allowed, (yes) => yes && mayUseAppRoute(this.context, link, href));
+  }
+
+  private isAllowed(link: CompiledLink, href: string): Awaitable<boolean> {
     const { context, entity } = this;
     const rule = this.plan.rules[link.index] as LinkRule;
     const { params } = context.linkOptions;

@@ -19,6 +19,13 @@ interface Decision {
 /** Whether an entity may be reached at all, such as from one tenant's host. */
 export type Reach = (type: RuntimeType, entity: object, reader: EntityReader) => Awaitable<boolean>;
 
+interface CheckerOptions {
+  /** It only decides which links to offer, and admits no request. So the app's own guards may stand in for a handler. */
+  readonly isForLinks?: boolean;
+  /** With this, a handler that fails has denied. */
+  readonly onError?: ((error: unknown) => void) | undefined;
+}
+
 /** The access decisions of one account, for one call or request. Each question is asked once. */
 export class AccessChecker {
   /** By entity, or by type for a question with no entity. */
@@ -32,6 +39,7 @@ export class AccessChecker {
     readonly account: unknown,
     readonly reach?: Reach,
     readonly observer?: RequestObserver,
+    private readonly options?: CheckerOptions,
   ) {}
 
   get loader(): Loader {
@@ -41,7 +49,7 @@ export class AccessChecker {
 
   /** For after a write, which makes the decisions and the loaded entities of this one out of date. */
   afresh(): AccessChecker {
-    return new AccessChecker(this.account, this.reach, this.observer);
+    return new AccessChecker(this.account, this.reach, this.observer, this.options);
   }
 
   /** A type's storage, with each call recorded by the observer. Code that serves a request must use this. */
@@ -88,10 +96,26 @@ export class AccessChecker {
     if (answer !== undefined) return answer;
     const { account } = this;
     const question = { entityType, operation, field, entity, bundle: links.bundleOf(entity) ?? bundle, account };
-    const allowed = policy.allowsField(this.withCache(question));
+    const allowed = this.options?.onError
+      ? this.deniedOnError(() => policy.allowsField(this.withCache(question)))
+      : policy.allowsField(this.withCache(question));
     if (known?.type === type) known.answers.set(field, allowed);
     else if (isRemembered) this.fieldDecisions.set(entity, { type, answers: new Map().set(field, allowed) });
     return allowed;
+  }
+
+  /** Whether a type has links though no handler allows them. */
+  leavesToRoutes(type: RuntimeType): boolean {
+    return type.isGuardedByRoutes && this.options?.isForLinks === true && type.policy.handler === undefined;
+  }
+
+  private async deniedOnError(decide: () => Awaitable<boolean>): Promise<boolean> {
+    try {
+      return await decide();
+    } catch (error) {
+      this.options?.onError?.(error);
+      return false;
+    }
   }
 
   private mayCreateAny(type: RuntimeType): Awaitable<boolean> {
@@ -108,9 +132,10 @@ export class AccessChecker {
 
   private askHandlers(type: RuntimeType, operation: Operation, entity: object | undefined, given: string | undefined) {
     const bundle = given ?? type.links.bundleOf(entity);
-    return type.policy.allows(
-      this.withCache({ entityType: type.id, operation, entity, bundle, account: this.account }),
-    );
+    const question = this.withCache({ entityType: type.id, operation, entity, bundle, account: this.account });
+    const byDefault = this.leavesToRoutes(type);
+    if (this.options?.onError) return this.deniedOnError(() => type.policy.allows(question, byDefault));
+    return type.policy.allows(question, byDefault);
   }
 
   private ask(

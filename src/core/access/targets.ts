@@ -4,6 +4,7 @@ import { type Awaitable, after, all } from '../base/awaitable.js';
 import { idOf, isRow } from '../link/id-of.js';
 import { type ReferenceLink, readReferenceField } from '../link/reference.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
+import { mayUseAppRoute } from './app-route.js';
 import type { LinkContext } from './link-context.js';
 import { mayShowTarget } from './shown-secrets.js';
 
@@ -94,11 +95,32 @@ export function followableTargets(
   reference: ReferenceLink,
   values: readonly unknown[],
 ): Awaitable<readonly unknown[]> {
-  const allowed = context.hasNoRules ? values : allowedTargets(context, type, entity, reference, values);
+  let allowed = context.hasNoRules ? values : allowedTargets(context, type, entity, reference, values);
+  if (reference.checkAccess && context.core.linker.targetLink(reference, values[0], context.linkOptions)[0]?.appRoute)
+    allowed = after(allowed, (targets) => behindOpenRoutes(context, type, entity, reference, targets));
   if (!context.hidesKeys || !(type.hasHiddenFields || type.policy.guardsFields)) return allowed;
   return after(allowed, (targets) =>
     after(mayShowTarget(context, type, entity, reference), (yes) => (yes ? targets : [])),
   );
+}
+
+/** Those targets whose route's guards would let the account in. */
+function behindOpenRoutes(
+  context: LinkContext,
+  type: RuntimeType,
+  entity: object,
+  reference: ReferenceLink,
+  targets: readonly unknown[],
+) {
+  const { linker } = context.core;
+  const options = linker.optionsForTargets(type.links, entity, context.linkOptions);
+  const answers = targets.map((target) => {
+    const [link] = linker.targetLink(reference, target, options);
+    const href = linker.referenceHref(type.links, reference, target, options);
+    // One that has no URL is reported when it is written.
+    return !link || typeof href !== 'string' || mayUseAppRoute(context, link, href);
+  });
+  return after(all(answers), (allowed) => targets.filter((_, at) => allowed[at]));
 }
 
 /** Whether the account may view an entity and these fields of it. */
@@ -115,10 +137,13 @@ function allowedTargets(
   reference: ReferenceLink,
   values: readonly unknown[],
 ): Awaitable<readonly unknown[]> {
-  const { core } = context;
+  const { core, checker } = context;
   const { fields, rel } = reference;
-  if (!reference.checkAccess) return after(mayViewFields(context, type, entity, fields), (yes) => (yes ? values : []));
   const target = core.type(reference.target);
+  // Where only its route's guards decide, the target need not be loaded.
+  const hasNobodyToAsk = checker.leavesToRoutes(target) && target.policy.voters.length === 0 && !checker.reach;
+  if (!reference.checkAccess || (hasNobodyToAsk && !reference.by))
+    return after(mayViewFields(context, type, entity, fields), (yes) => (yes ? values : []));
   if (reference.by) return after(mayListBy(context, type, entity, reference), (yes) => (yes ? values : []));
   const onMissing = (value: unknown) => {
     const subject = `"${target.id}" ${target.identity.describe(idOf(value, target.definition, core))}`;

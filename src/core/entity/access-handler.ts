@@ -74,8 +74,8 @@ export class AccessPolicy {
     this.guardsFields = this.voters.some((voter) => voter.fieldAccess);
   }
 
-  allows(question: AccessQuestion): Awaitable<boolean> {
-    return this.poll('access', question, false, 0);
+  allows(question: AccessQuestion, byDefault = false): Awaitable<boolean> {
+    return this.poll('access', question, byDefault, 0);
   }
 
   allowsField(question: FieldAccessQuestion): Awaitable<boolean> {

@@ -12,7 +12,7 @@ import type { CollisionTest } from './collisions.js';
 import type { Catalog } from './id-of.js';
 import { type Placeholder, placeholdersOf } from './placeholder.js';
 import { placeholderFault } from './placeholder-faults.js';
-import { describeLink } from './refusal.js';
+import { describeLink, type Refusal } from './refusal.js';
 import type { Relation, Relations } from './relations.js';
 import { compileWhen, type StateTest } from './state.js';
 import { attributesOf, type WebLink } from './web-link.js';
@@ -40,6 +40,19 @@ export interface Compilation {
   readonly table: RouteTable;
   /** Says where a link was declared. */
   describeOrigin(entityType: string, key: string): string;
+}
+
+/** What a framework knows of the app's own route for a link. */
+export interface AppRouteFacts {
+  /** The link is offered only if they allow it, and only a request of that framework can ask them. */
+  readonly hasGuards: boolean;
+  /** The route refuses what no access handler allows. */
+  readonly isAdmittedByRelway: boolean;
+  /** For a route with a host of its own: what goes before the path, which is '' on that host. */
+  readonly originOf?: (
+    entity: object | undefined,
+    options: { params?: object; inherited?: object; absolute: boolean; requestOrigin?: string },
+  ) => string | Refusal;
 }
 
 /** One declared link, parsed and compiled once. */
@@ -84,6 +97,8 @@ export interface CompiledLink {
   exposedFields: readonly string[];
   /** Its place among the compiled links of its type. Set with `exposedFields`. */
   index: number;
+  /** Set by a framework's adapter. */
+  appRoute: AppRouteFacts | undefined;
   /** Set once all routes are known. */
   collisionTests: readonly CollisionTest[];
 }
@@ -197,6 +212,7 @@ export function compileLink(
     pastRevision: actsOnRevision ? placeholders.find(({ role }) => role === 'revision') : undefined,
     exposedFields: NONE,
     index: -1,
+    appRoute: undefined,
     collisionTests: NONE,
   };
 }

@@ -77,9 +77,11 @@ function baseFor(
   values: readonly Value[],
   options: ResolvedLinkOptions,
   { site }: Router,
-): string {
+): string | Refusal {
   if (link.external) return '';
   const { absolute, origin, prefix } = options;
+  const ofRoute = link.appRoute?.originOf?.(entity, options);
+  if (ofRoute !== undefined) return typeof ofRoute === 'string' ? ofRoute + prefix : ofRoute;
   if (site.origin === undefined || options.isOriginFixed) return absolute ? join(origin, prefix) : prefix;
   const own = site.originFor(languageOf(link.definition, entity, options, site))?.fill(values);
   return absolute || own !== origin ? own + prefix : prefix;
@@ -138,7 +140,9 @@ export function buildHref(
   }
   if (isOpen) return buildOpenHref(link, entity, values, options, router);
   const local = provenHref(link, entity, values, options.alias, true, router, known);
-  return typeof local === 'string' ? join(baseFor(link, entity, values, options, router), local) : local;
+  if (typeof local !== 'string') return local;
+  const base = baseFor(link, entity, values, options, router);
+  return typeof base === 'string' ? join(base, local) : base;
 }
 
 /** The path, and with `withRest` the query and the fragment too. */
@@ -186,5 +190,6 @@ function buildOpenHref(
   const path = isPathOpen ? fillOpen(link, link.path, values) : proven;
   const isRestOpen = placeholders.every(({ inRest }, at) => !inRest || values[at] === undefined);
   const rest = withQuestionMark(isRestOpen ? link.restTemplate : fillOpen(link, link.rest, values));
-  return new OpenHref(baseFor(link, entity, inHost, options, router) + path + rest);
+  const base = baseFor(link, entity, inHost, options, router);
+  return typeof base === 'string' ? new OpenHref(base + path + rest) : base;
 }

@@ -41,6 +41,8 @@ export interface ResolvedLinkOptions {
   readonly isOriginFixed: boolean;
   /** The fixed path that goes before each link's own. */
   readonly prefix: string;
+  /** The origin that a framework's request came to, for links whose route has a host of its own. */
+  readonly requestOrigin?: string;
 }
 
 /** With those that only `url` takes. */

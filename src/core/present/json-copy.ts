@@ -23,6 +23,8 @@ export interface CopyOptions {
   readonly name?: string;
   /** Dates stay as they are, for a page or a serializer that formats them. */
   readonly keepsDates?: boolean;
+  /** The value is not sent as it is, so objects of no known type need no warning. */
+  readonly allowsStrays?: boolean;
   /** The type of a plain row that the caller knows of. */
   readonly typeOf?: (row: object) => RuntimeType | undefined;
   /** An entity that is no copy is left empty, for the caller to fill. */
@@ -139,7 +141,7 @@ export class JsonCopier {
     // An object that a serializer made up, such as `attributes`, may hold the entity's fields too.
     const isWrapper = parent && match.sources.some(({ object, isLoose }) => isLoose && object === parent.entity);
     const owner = node ?? (isWrapper ? parent : undefined);
-    if (!node) this.strays.checkObject(value, json, match, this.path, owner?.type);
+    if (!node && !this.options.allowsStrays) this.strays.checkObject(value, json, match, this.path, owner?.type);
     if (rows && !isMapOfRows) this.strays.notePlace(rows, json, node?.type);
 
     const holder: Holder = { sources: match.sources, node: node ?? parent, length: 0 };

@@ -3,9 +3,11 @@ import { writeAllowedLinks } from '../access/allowed-links.js';
 import type { LinkContext } from '../access/link-context.js';
 import { type Awaitable, allOf } from '../base/awaitable.js';
 import { type Bag, isObject } from '../base/record.js';
+import { warnOnce } from '../base/warning.js';
 import { type HalLinks, HalSink } from '../format/hal.js';
 import type { RelFilter } from '../link/link-run.js';
-import { type Curie, ListSink } from '../link/web-link.js';
+import { type Curie, ListSink, type WebLink } from '../link/web-link.js';
+import type { Subject } from '../registry/typed-url.js';
 import type { EntityNode } from './entity-node.js';
 
 const SELF: RelFilter = new Set(['self']);
@@ -61,4 +63,28 @@ export class NodeLinks {
     }
     return context;
   }
+}
+
+/** The links that a list gets from the type of its rows. */
+export async function listLinksOf(
+  context: LinkContext,
+  subject: Subject | undefined,
+  nodes: readonly EntityNode[],
+  rels: ReadonlySet<string>,
+): Promise<WebLink[]> {
+  const { core } = context;
+  const type = subject === undefined ? nodes[0]?.type : core.type(subject);
+  const warn = (cause: string) => warnOnce(core, 'RELWAY_UNUSED_OPTION', `present: "listRels" ${cause}`);
+  if (!type) warn('gives an empty list no links, as it has no type. Pass "type".');
+  if (!type) return [];
+  for (const rel of rels) {
+    const links = type.links.compiled(type.links.slotsOf(rel));
+    if (links.every(({ entityParams }) => entityParams.length > 0))
+      warn(
+        `has "${links[0]?.rel ?? rel}", but "${type.id}" has no such link that needs no entity. Name one such as "create".`,
+      );
+  }
+  const sink = new ListSink();
+  await writeAllowedLinks(context, type, undefined, sink, rels);
+  return sink.links;
 }

@@ -10,8 +10,8 @@ type Cursor = string | number | bigint | null | undefined;
 
 /** Where a page lies in its list: by its number from 1, by an offset from 0, or between two cursors. */
 export type PagePosition =
-  | { readonly page: number; readonly size: number; readonly total?: number }
-  | { readonly offset: number; readonly limit: number; readonly total?: number }
+  | { readonly page: number; readonly size: number; readonly total?: number; readonly hasNext?: boolean }
+  | { readonly offset: number; readonly limit: number; readonly total?: number; readonly hasNext?: boolean }
   | { readonly next?: Cursor; readonly prev?: Cursor };
 
 type Parameter = 'page' | 'size' | 'offset' | 'limit' | 'cursor';
@@ -62,16 +62,17 @@ function byCursor(name: string, cursor: unknown): Pages[string] {
   throw refuse(`"${name}" cannot be ${show(cursor)}. Pass the cursor as text, or null if there is no such page.`);
 }
 
-function pagesAround(position: unknown, hasNext: boolean): Pages {
+function pagesAround(position: unknown, byDefault: boolean): Pages {
   if (!isObject(position)) throw refuse(`the position cannot be ${show(position)}. Pass { page, size }, for example.`);
+  const hasNext = Boolean(position.hasNext ?? byDefault);
   const takes = (...keys: string[]) => refuseUnknownOptions('The position in pageLinks', position, keys);
   if ('page' in position || 'size' in position) {
-    takes('page', 'size', 'total');
+    takes('page', 'size', 'total', 'hasNext');
     const [page, size] = [wholeNumber('page', position.page, 1), wholeNumber('size', position.size, 1)];
     return byOffset((page - 1) * size, size, position.total, hasNext, (it) => ({ page: it / size + 1, size }));
   }
   if ('offset' in position || 'limit' in position) {
-    takes('offset', 'limit', 'total');
+    takes('offset', 'limit', 'total', 'hasNext');
     const [offset, limit] = [wholeNumber('offset', position.offset, 0), wholeNumber('limit', position.limit, 1)];
     return byOffset(offset, limit, position.total, hasNext, (it) => ({ offset: it, limit }));
   }

@@ -1,5 +1,6 @@
 import { reachOf } from '../access/belongs.js';
 import { AccessChecker } from '../access/checker.js';
+import type { LinkContext } from '../access/link-context.js';
 import type { EntityReader } from '../access/loader.js';
 import { observersOfRegistries, type RequestObserver } from '../access/observer.js';
 import { ignoreIfPending } from '../base/awaitable.js';
@@ -19,9 +20,9 @@ import { hasAccessRules } from './access-rules.js';
 import { embedEntities } from './embed.js';
 import type { EntityNode } from './entity-node.js';
 import { type CopyOptions, JsonCopier } from './json-copy.js';
-import { addLinks, NodeLinks } from './node-links.js';
+import { addLinks, listLinksOf, NodeLinks } from './node-links.js';
 import { loadTargets, primeTargets } from './prime-targets.js';
-import { relFilter } from './rel-filter.js';
+import { allBut, relFilter } from './rel-filter.js';
 import { type RowTypes, rowTypesOf } from './row-types.js';
 import { SecretFields } from './secret-fields.js';
 
@@ -39,6 +40,8 @@ export interface PresentOptions extends Omit<LinksOptions, 'entity'> {
   readonly rels?: readonly string[];
   /** Takes the place of `rels` for the items of a list and for nested entities. */
   readonly itemRels?: readonly string[];
+  /** The type's own links, such as `create`, that go once on a list, even an empty one, and not on its items. */
+  readonly listRels?: readonly string[];
   /** `'hal'` moves nested entities and the items of a list to `_embedded`. */
   readonly format?: 'json' | 'hal';
 }
@@ -51,9 +54,8 @@ export interface Presented<Body = unknown> {
   readonly headers: Record<string, string>;
 }
 
-const OPTIONS = 'account type nested links rels itemRels format params absolute alias variant language baseUrl'.split(
-  ' ',
-);
+const OPTIONS =
+  'account type nested links rels itemRels listRels format params absolute alias variant language baseUrl'.split(' ');
 
 function checkCall(value: unknown, options: PresentOptions): void {
   refuseUnknownOptions('present', options, OPTIONS);
@@ -72,9 +74,10 @@ function checkerFor(
   account: unknown,
   { params = {}, inherited = {} }: ResolvedLinkOptions,
   observer?: RequestObserver,
+  onError?: RequestParts['onError'],
 ): AccessChecker {
   const given = core.site.placeholders.map((name) => [name, scalarText(read(params, name) ?? read(inherited, name))]);
-  return new AccessChecker(account, reachOf(core, Object.fromEntries(given)), observer);
+  return new AccessChecker(account, reachOf(core, Object.fromEntries(given)), observer, { isForLinks: true, onError });
 }
 
 function declareCuries(json: Bag, curies: Iterable<Curie>): void {
@@ -92,7 +95,10 @@ interface RequestParts {
   /** Finds the targets of links whose type has no storage. */
   readonly reader?: EntityReader;
   /** The entity in an envelope that the response is about. Its links go in the header. */
-  readonly main?: EntityNode;
+  readonly main?: EntityNode | undefined;
+  readonly askRoute?: LinkContext['askRoute'];
+  /** With this, an access handler that fails has denied. */
+  readonly onError?: ((error: unknown) => void) | undefined;
 }
 
 /** A value as JSON, with the entities in it. */
@@ -116,8 +122,9 @@ export async function withoutSecrets(
   { json, nodes }: Copy,
   account: unknown,
   options: ResolvedLinkOptions,
+  onError?: RequestParts['onError'],
 ) {
-  await new SecretFields(checkerFor(core, account, options)).removeAll(nodes);
+  await new SecretFields(checkerFor(core, account, options, undefined, onError)).removeAll(nodes);
   return json;
 }
 
@@ -126,12 +133,22 @@ export async function presentCopy(
   core: Core,
   { json: copy, nodes, rows }: Copy,
   options: PresentOptions,
-  { ofRequest, observer, reader, main: inEnvelope }: RequestParts,
+  { ofRequest, observer, reader, main: inEnvelope, askRoute, onError }: RequestParts,
 ): Promise<Presented> {
-  const { account, type, nested, links: given = [], rels, itemRels = rels, format, ...linkOptions } = options;
+  const {
+    account,
+    type,
+    nested,
+    links: ofCall = [],
+    rels,
+    itemRels = rels,
+    listRels,
+    format,
+    ...linkOptions
+  } = options;
   const [ofRoot, ofItem] = [relFilter(core, 'rels', rels), relFilter(core, 'itemRels', itemRels)];
   const resolved = ofRequest ?? core.linkOptions(linkOptions);
-  const checker = checkerFor(core, account, resolved, observer);
+  const checker = checkerFor(core, account, resolved, observer, onError);
   const isHal = format === 'hal';
   const body = isHal && Array.isArray(copy) ? { _links: {}, _embedded: { item: copy } } : copy;
   const root = isObject(body) && !Array.isArray(body) ? body : undefined;
@@ -144,8 +161,11 @@ export async function presentCopy(
     primeTargets(checker, nodes);
     if (reader) await loadTargets(core, checker, nodes, reader);
   }
-  const links = new NodeLinks({ core, checker, linkOptions: resolved, hidesKeys: true, hasNoRules }, nodes);
-  await links.build(main, ofRoot, ofItem);
+  const context: LinkContext = { core, checker, linkOptions: resolved, hidesKeys: true, hasNoRules, askRoute };
+  const ofList = main ? undefined : relFilter(core, 'listRels', listRels);
+  const links = new NodeLinks(context, nodes);
+  await links.build(main, ofRoot, ofList ? allBut(core, ofList, ofItem) : ofItem);
+  const given = ofList ? [...(await listLinksOf(context, type, nodes, ofList)), ...ofCall] : ofCall;
   await new SecretFields(checker).removeAll(nodes);
   links.attach();
 

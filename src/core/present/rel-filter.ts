@@ -35,3 +35,7 @@ export function relFilter(core: Core, option: string, rels: readonly string[] | 
   });
   return new Set(wanted);
 }
+
+/** The relations of `filter` that are not among `left`. */
+export const allBut = (core: Core, left: ReadonlySet<string>, filter: RelFilter): RelFilter =>
+  new Set([...(filter ?? relationsOf(core).values())].filter((rel) => !left.has(rel)));

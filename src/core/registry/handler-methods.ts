@@ -39,7 +39,11 @@ export function handlerMethods(core: Core, observer?: RequestObserver) {
     storage: (subject: Subject) => storageOf(core.type(subject), observer),
     async allowedLinks(subject: Subject, account: unknown, options?: LinksOptions) {
       const [type, entity, linkOptions] = readLinksCall(core, subject, options);
-      return allowedLinks({ core, checker: checkerFor(account), linkOptions }, type, entity);
+      return allowedLinks(
+        { core, checker: new AccessChecker(account, undefined, observer, { isForLinks: true }), linkOptions },
+        type,
+        entity,
+      );
     },
     async can(
       subject: Subject,

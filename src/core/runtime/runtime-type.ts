@@ -23,6 +23,8 @@ export class RuntimeType {
   readonly identity: Identity;
   readonly hasBundleFields: boolean;
   readonly hasHiddenFields: boolean;
+  /** Its links are routes of the app, whose own guards decide. So it needs no access handler to have links. */
+  isGuardedByRoutes = false;
   private knownFields: Map<string, StoredField> | undefined;
   private knownExposed: StoredField[] | undefined;
   private knownStorage: EntityStorage<object> | undefined;

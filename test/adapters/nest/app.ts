@@ -50,8 +50,12 @@ export const hrefs = ({ _links: { curies, ...links } }) =>
 export async function start(Adapter, { options = {}, relway, imports = [], setUp, ...metadata }) {
   const root = relway ?? RelwayModule.forRoot({ entityTypes: [Post, User], ...options });
   const module = await Test.createTestingModule({ ...metadata, imports: [...imports, root] }).compile();
-  const warnings = [];
-  const logger = { log() {}, error() {}, warn: (line, context) => context === 'RelwayModule' && warnings.push(line) };
+  const [warnings, errors] = [[], []];
+  const logger = {
+    log() {},
+    error: (line) => errors.push(line),
+    warn: (line, context) => context === 'RelwayModule' && warnings.push(line),
+  };
   const app = module.createNestApplication(new Adapter(), { logger });
   onTestFinished(() => app.close());
   app.useGlobalGuards(new SignIn());
@@ -63,5 +67,5 @@ export async function start(Adapter, { options = {}, relway, imports = [], setUp
     const [response] = await once(get(origin + path, { headers: { host }, agent: false }), 'response');
     return { status: response.statusCode, location: response.headers.location, body: await json(response) };
   };
-  return { app, warnings, call: clientOf(origin), getAt };
+  return { app, warnings, errors, call: clientOf(origin), getAt };
 }

@@ -75,6 +75,12 @@ function membersController(...interceptors) {
   return Members;
 }
 
+/** With `strict`, each link needs a route. */
+@Controller()
+class Rest {
+  @Get(['members/:id/edit', 'buyers/:handle']) other() {}
+}
+
 /** Each of Ann and Bob sees their own phone and edit link, on their own row. */
 async function expectOwnViews(call, itemsOf = (body) => body) {
   for (const user of ['ann', 'bob']) {
@@ -89,7 +95,11 @@ async function expectOwnViews(call, itemsOf = (body) => body) {
 
 describe.each(PLATFORMS)('on %s', (_, Adapter) => {
   const app = (controllers, { options, ...more } = {}) =>
-    start(Adapter, { controllers, options: { entityTypes: [Member], strict: true, ...options }, ...more });
+    start(Adapter, {
+      controllers: [...controllers, Rest],
+      options: { entityTypes: [Member], strict: true, ...options },
+      ...more,
+    });
   const withKeyv = (store = new Map()) => ({ imports: [CacheModule.register({ stores: [new Keyv({ store })] })] });
 
   describe.each([
@@ -174,6 +184,7 @@ describe.each(PLATFORMS)('on %s', (_, Adapter) => {
         @Get() @SerializeOptions(name === 'rows' ? { type: Member } : {}) list() {
           return result();
         }
+        @Get(':id') one() {}
       }
       await expectOwnViews((await app([Members])).call);
     }
@@ -186,14 +197,14 @@ describe.each(PLATFORMS)('on %s', (_, Adapter) => {
     };
     @Controller()
     class Refusing {
-      @Get('handler') handler() {
+      @Get('members/:id') handler() {
         refuse();
       }
       @Get('guard') @UseGuards({ canActivate: refuse }) guard() {}
     }
     const { call } = await app([Refusing]);
     const open = { id: 1, number: 2, owner: 'ann', name: 'ann' };
-    for (const path of ['/handler', '/guard']) {
+    for (const path of ['/members/1', '/guard']) {
       expect(await call(path, as('bob'))).toMatchObject({ status: 409, text: JSON.stringify({ taken: open }) });
       expect((await call(path, as('ann'))).body.taken.homePhone).toBe('phone of ann');
     }

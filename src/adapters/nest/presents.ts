@@ -1,0 +1,66 @@
+import { SetMetadata } from '@nestjs/common';
+import { RelwayError, show } from '../../core/base/error.js';
+import { isObject, own } from '../../core/base/record.js';
+import { refuseUnknownOptions } from '../../core/base/suggest.js';
+import { warnOnce } from '../../core/base/warning.js';
+import { isRow } from '../../core/link/id-of.js';
+import type { PagePosition } from '../../core/present/page-links.js';
+import { copyOf, type PresentOptions } from '../../core/present/present.js';
+import type { Subject } from '../../core/registry/typed-url.js';
+import type { Core } from '../../core/runtime/core.js';
+import { typeIdsOfRows } from '../../core/runtime/origins.js';
+import { trace } from '../../core/runtime/trace.js';
+
+/** Options of `@Presents`. */
+export interface PresentsOptions extends Pick<PresentOptions, 'nested' | 'rels' | 'itemRels' | 'listRels'> {
+  /** Gives the position of the page that the handler returned, for its `first`, `prev`, `next` and `last` links. */
+  page?(body: unknown, request: object): PagePosition | undefined;
+}
+
+export interface PresentsDeclaration extends PresentsOptions {
+  readonly subject: Subject | false;
+}
+
+const PRESENTS = Symbol.for('relway.presents');
+
+/** A handler's own goes before its controller's. */
+export const presentsOf = (controller: object, handler: object): PresentsDeclaration | undefined =>
+  Reflect.getMetadata(PRESENTS, handler) ?? Reflect.getMetadata(PRESENTS, controller);
+
+/**
+ * On a handler or a controller: names the type of the plain rows that it returns, alone, in a list or in an envelope.
+ * `@Presents(false)` adds no links there, and still removes secrets.
+ */
+export function Presents(subject: Subject | false, options: PresentsOptions = {}): MethodDecorator & ClassDecorator {
+  refuseUnknownOptions('@Presents', options, ['nested', 'rels', 'itemRels', 'listRels', 'page']);
+  const refuse = (cause: string) => new RelwayError('INVALID_DECLARATION', `@Presents: ${cause}`);
+  if (subject == null) throw refuse('its entity type is undefined. Look for a circular import.');
+  if (subject === false && Object.keys(options).some((name) => name !== 'nested'))
+    throw refuse('with false there are no links, so it takes no option but "nested".');
+  if (options.page !== undefined && typeof options.page !== 'function')
+    throw refuse(`"page" cannot be ${show(options.page)}. Pass a function such as (body) => ({ page, size, total }).`);
+  return SetMetadata(PRESENTS, { ...options, subject } satisfies PresentsDeclaration);
+}
+
+/** Notes the types of the rows in a handler's result, before a serializer or an interceptor copies them. */
+export function markRows(core: Core, result: object, { subject, nested }: PresentsDeclaration, name: string): void {
+  let copy: ReturnType<typeof copyOf>;
+  try {
+    copy = copyOf(core, result, { type: subject || undefined, nested }, { name, allowsStrays: true });
+  } catch (error) {
+    if (!(error instanceof RelwayError && error.code === 'MISSING_VALUE')) throw error;
+    warnOnce(
+      core,
+      'RELWAY_UNKNOWN_OBJECT',
+      `@Presents on ${name} found no rows. ${error.message.replace('present: t', 'T')}`,
+    );
+    return;
+  }
+  for (const { entity, type, parent } of copy.nodes) {
+    const { definition } = type;
+    // Below a controller's `@Presents`, a handler may return something else, such as `{ count }`.
+    const hasField = () => Object.keys(entity).some((key) => own(definition.fields, key));
+    const isOne = parent !== undefined || isRow(entity, definition) || hasField();
+    if (isOne && !parent?.suspects && isObject(entity) && !trace(core, entity).type) typeIdsOfRows.set(entity, type.id);
+  }
+}

@@ -1,0 +1,40 @@
+// What the module checks and builds once `main.ts` has set the prefix, the versioning and the global guards.
+import { Logger } from '@nestjs/common';
+import { isStrict, warnOnce } from '../../core/base/warning.js';
+import { relFilter } from '../../core/present/rel-filter.js';
+import type { AppLinks, BuiltInLinks } from './app-links.js';
+import { controllerMethods } from './app-routes.js';
+import { linksOfHandler } from './link-of.js';
+import type { RelwayModuleOptions } from './options.js';
+import { presentsOf } from './presents.js';
+import { checkProvider } from './providers.js';
+import { RouteGuards } from './route-guards.js';
+
+/** So that a mistake does not wait for the first request. */
+function checkDeclarations(links: AppLinks, options: RelwayModuleOptions): string[] {
+  const { declared, modules } = links;
+  const sources = [options.defaultHandlers ?? {}, ...[...declared.types.values()].map((it) => it.definition.handlers)];
+  if (!options.instantiate) for (const source of sources.flatMap(Object.values)) checkProvider(modules, source);
+  const routed = new Set(links.routes().map(({ handler }) => handler));
+  const methods = controllerMethods(modules);
+  for (const declaration of [options, ...methods.flatMap((it) => presentsOf(it.controller, it.handler) ?? [])]) {
+    const { subject, nested = {}, ...lists } = declaration as NonNullable<ReturnType<typeof presentsOf>>;
+    for (const type of [subject || [], ...Object.values(nested)].flat()) declared.type(type);
+    for (const name of ['rels', 'itemRels', 'listRels'] as const) relFilter(declared, name, lists[name]);
+  }
+  const stray = methods.filter(({ handler }) => linksOfHandler(handler).length > 0 && !routed.has(handler));
+  const lines = stray.map(({ name }) => `${name} has @LinkOf, but no route. Give it @Get, @Post or the like.`);
+  if (declared.types.size > 0) return lines;
+  return [
+    'No response can get a link, as there is no entity type. Put @LinkOf on a route, or list types in "entityTypes".',
+  ];
+}
+
+export function startLinks(links: AppLinks, options: RelwayModuleOptions, builtIn: BuiltInLinks | undefined): void {
+  // An app that has only `@Link` and names no guards leaves every decision to its access handlers.
+  const guards = options.guards || links.hasRouteLinks ? new RouteGuards(links.config, options.guards) : undefined;
+  const lines = [...checkDeclarations(links, options), ...links.mount(guards, builtIn), ...(guards?.warnings() ?? [])];
+  if (lines.length > 0 && isStrict(links.declared)) warnOnce(links.declared, 'RELWAY_ROUTES', lines.join('\n'));
+  const logger = new Logger('RelwayModule');
+  for (const line of lines) logger.warn(line);
+}
