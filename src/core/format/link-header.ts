@@ -40,7 +40,7 @@ function endingFor(rel: string): string {
 
 /** One link without its opening bracket. */
 function write({ rel, title, type, hreflang }: WebLink, href: string): string {
-  const text = asUri(href) + endingFor(rel);
+  const text = href + endingFor(rel);
   if (title === undefined && type === undefined && hreflang === undefined) return text;
   return text + parameter('title', title) + parameter('type', type) + parameter('hreflang', hreflang);
 }
@@ -50,7 +50,7 @@ function trim(links: readonly WebLink[], maxBytes: number, onDrop: LinkHeaderOpt
     const href = targetIn(links, link);
     return href === undefined
       ? []
-      : { link, text: `<${write(link, href)}`, rank: ESSENTIAL.indexOf(link.rel.toLowerCase()) };
+      : { link, text: `<${write(link, asUri(href))}`, rank: ESSENTIAL.indexOf(link.rel.toLowerCase()) };
   });
   const kept = new Set<object>();
   let room = maxBytes + ', '.length;
@@ -69,10 +69,15 @@ function trim(links: readonly WebLink[], maxBytes: number, onDrop: LinkHeaderOpt
 /** The value of a `Link` header (RFC 8288). It is all ASCII, and empty if there is no link to write. */
 export function linkHeader(links: readonly WebLink[], options?: LinkHeaderOptions): string {
   requireLinks(links);
+  // One scan of all the targets costs far less than one of each, and nearly always finds nothing to encode.
+  let targets = '';
+  for (const { href, templated } of links) if (!templated) targets += `${href}/`;
+  const areUris = asUri(targets) === targets;
   let header = '';
   for (const link of links) {
     const href = targetIn(links, link);
-    if (href !== undefined) header = (header === '' ? '<' : `${header}, <`) + write(link, href);
+    if (href === undefined) continue;
+    header = (header === '' ? '<' : `${header}, <`) + write(link, areUris && !link.templated ? href : asUri(href));
   }
   const maxBytes = options?.maxBytes ?? 2000;
   return header.length <= maxBytes ? header : trim(links, maxBytes, options?.onDrop);

@@ -77,8 +77,9 @@ export class JsonCopier {
   }
 
   copy(value: unknown, rows?: RowTypes): unknown {
-    const stages = (this.options.stages ?? []).filter(isObject).filter((it) => it !== value);
-    const sources = [...new Set(stages)].map((object) => ({ object, isLoose: true }));
+    const sources: Source[] = [];
+    for (const object of this.options.stages ?? [])
+      if (isObject(object) && object !== value) sources.push({ object, isLoose: true });
     const copy = isObject(value) ? this.copyValue(value, '', '', { sources, node: undefined, length: 0 }, rows) : value;
     this.strays.checkPlaces();
     return scalar(copy);

@@ -5,7 +5,7 @@ import type { EntityReader } from '../access/loader.js';
 import { observersOfRegistries, type RequestObserver } from '../access/observer.js';
 import { ignoreIfPending } from '../base/awaitable.js';
 import { RelwayError, show } from '../base/error.js';
-import { type Bag, isObject, read } from '../base/record.js';
+import { type Bag, isObject, put, read } from '../base/record.js';
 import { refuseUnknownOptions } from '../base/suggest.js';
 import { requireLinks } from '../format/concrete.js';
 import { declareCurie, type HalLinks, halLinksWithoutCuries } from '../format/hal.js';
@@ -76,8 +76,12 @@ function checkerFor(
   observer?: RequestObserver,
   onError?: RequestParts['onError'],
 ): AccessChecker {
-  const given = core.site.placeholders.map((name) => [name, scalarText(read(params, name) ?? read(inherited, name))]);
-  return new AccessChecker(account, reachOf(core, Object.fromEntries(given)), observer, { isForLinks: true, onError });
+  const given: Record<string, string> = {};
+  for (const name of core.site.placeholders) {
+    const text = scalarText(read(params, name) ?? read(inherited, name));
+    if (text !== undefined) put(given, name, text);
+  }
+  return new AccessChecker(account, reachOf(core, given), observer, { isForLinks: true, onError });
 }
 
 function declareCuries(json: Bag, curies: Iterable<Curie>): void {
@@ -175,14 +179,18 @@ export async function presentCopy(
   if (main && main.json !== root) addLinks(main.json, halLinksWithoutCuries(own));
   if (root && main?.json === root) addLinks(root, halLinksWithoutCuries(outer));
   else if (root && given.length > 0) addLinks(root, halLinksWithoutCuries(given));
-  const curies = [...(root ? outer : []).flatMap(({ curie }) => curie ?? []), ...links.curies];
+  const curies: Curie[] = [];
+  if (root) for (const { curie } of outer) if (curie) curies.push(curie);
+  curies.push(...links.curies);
   if (isHal) curies.push(...embedEntities(copy, nodes, rows));
   // A bare list has no outer object, so its first entity declares them for all.
   const outermost = root ?? first?.json;
   if (outermost) declareCuries(outermost, curies);
 
   const link = headerLinks(outer, main?.type.links);
-  return { body, headers: { ...(link !== '' && { link }), ...(isHal && { 'content-type': 'application/hal+json' }) } };
+  const headers: Presented['headers'] = link === '' ? {} : { link };
+  if (isHal) headers['content-type'] = 'application/hal+json';
+  return { body, headers };
 }
 
 /**

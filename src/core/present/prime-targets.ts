@@ -9,10 +9,12 @@ import type { EntityNode } from './entity-node.js';
 
 /** The response may hold it, as it does an order's lines. */
 export function primeTargets(checker: AccessChecker, nodes: readonly EntityNode[]): void {
-  const types = new Set<RuntimeType>();
-  for (const { type } of nodes) types.add(type);
-  const targets = new Set([...types].flatMap(({ links }) => links.references.map(({ target }) => target)));
-  if (![...types].some(({ id }) => targets.has(id))) return;
+  const targets = new Set<string>();
+  let last: RuntimeType | undefined;
+  for (const { type } of nodes) {
+    if (type !== last) for (const { target } of type.links.references) targets.add(target);
+    last = type;
+  }
   for (const { type, entity } of nodes) {
     if (targets.has(type.id) && !type.storage && isLoadedRow(type, entity)) checker.loader.prime(type, entity);
   }
