@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, writeSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { messageOf, RelwayError, show } from '../core/base/error.js';
 import { type Bag, isObject } from '../core/base/record.js';
@@ -36,11 +36,18 @@ export async function loadConfig(given: string | undefined): Promise<Config> {
   if (name === undefined)
     throw new Exit(
       2,
-      `There is no ${NAMES[0]} here. Write one that exports your registry as its default, pass --config FILE, or start anew with "relway init".`,
+      `There is no ${NAMES[0]} here. Write one that exports your registry as its default, pass --config FILE, or start anew with "relway init". In a Nest app, the registry is registryOf(app).`,
     );
   if (!existsSync(name)) throw new Exit(2, `There is no file ${show(name)}. Check the path given to --config.`);
   let exports: Bag;
   let registry: unknown;
+  // Nest ends the process when an app cannot be made, and says nothing if its logger is off. No check has run by then.
+  const reportExit = () => {
+    const fix = 'If it makes a Nest app, pass { abortOnError: false } to see the cause.';
+    writeSync(2, `${name} ended the process before it gave a registry. ${fix}\n`);
+    process.exitCode = 2;
+  };
+  process.on('exit', reportExit);
   try {
     // What the config logs must not get into a report.
     process.stdout.write = process.stderr.write.bind(process.stderr);
@@ -50,9 +57,13 @@ export async function loadConfig(given: string | undefined): Promise<Config> {
     registry = await exports.default;
   } catch (error) {
     throw error instanceof RelwayError ? error : new Exit(2, `${name} could not be loaded: ${describeFailure(error)}`);
+  } finally {
+    process.off('exit', reportExit);
   }
   if (isObject(registry) && CORE in registry) {
     return { registry: registry as unknown as Registry, core: registry[CORE] as Core, handler: exports.handler };
   }
+  if (isObject(registry) && typeof registry.getHttpAdapter === 'function')
+    throw new Exit(2, `The default export of ${name} is a Nest app. Export registryOf(app), from relway/nest.`);
   throw new Exit(2, `The default export of ${name} is ${show(registry)}. Write: export default createRegistry({ … }).`);
 }

@@ -58,6 +58,8 @@ test.each([
   [['routes', '--config', 'gone.ts'], CONFIG, 'no file "gone.ts"'],
   [['routes'], 'export default 7;', 'export default createRegistry'],
   [['routes'], 'export default {', 'could not be loaded'],
+  [['check'], 'process.exit(0);', 'ended the process before it gave a registry'],
+  [['routes'], 'export default { getHttpAdapter() {} };', 'Export registryOf(app)'],
   [['routes'], '\nthrow new Error("no database");', 'no database (relway.config.ts:2)'],
   [['check', '--against', 'package.json'], CONFIG, 'no format version'],
 ])('%j is a wrong call, with a message and no stack trace (%#)', async (args, config, message) => {
