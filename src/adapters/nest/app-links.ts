@@ -74,8 +74,8 @@ export class AppLinks {
       const { subject, nested = {} } = presentsOf(controller, handler) ?? {};
       return [...linksOfHandler(handler).map((it) => it.subject), ...Object.values(nested), subject || []].flat();
     });
-    this.options = withTypes({ ...options, instantiate }, subjects);
     this.hasBuiltIn = methods.some(({ handler }) => controllerOptionsOf(handler));
+    this.options = withTypes({ ...options, instantiate }, subjects, this.hasBuiltIn);
     const routeLinks = routeLinksOf(this.routes(), ['']);
     this.hasRouteLinks = routeLinks.length > 0;
     this.first = createRegistry(withRouteLinks(this.options, routeLinks, this.hasBuiltIn));

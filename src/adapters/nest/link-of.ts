@@ -202,8 +202,12 @@ export function withRouteLinks(
   return { ...options, modules: [...modules, ...(options.modules ?? [])] };
 }
 
-/** The options with each of these types that they do not list yet. */
-export function withTypes(options: RegistryOptions, subjects: readonly Subject[]): RegistryOptions {
+/** The options with each of these types that they do not list yet. `keepsDefaultUrls` is as above. */
+export function withTypes(
+  options: RegistryOptions,
+  subjects: readonly Subject[],
+  keepsDefaultUrls: boolean,
+): RegistryOptions {
   const { entityTypes = [], modules = [] } = options;
   const listed = [...entityTypes, ...modules.flatMap((it) => [...(it.entityTypes ?? []), ...(it.plugins ?? [])])];
   const ids = new Set(listed.map((it) => it && declaredTypeId(it)));
@@ -212,5 +216,10 @@ export function withTypes(options: RegistryOptions, subjects: readonly Subject[]
     return id !== undefined && !ids.has(id) && ids.add(id);
   };
   const added = options.manifest === undefined ? (subjects.filter(isNew) as PluginSource[]) : [];
-  return added.length === 0 ? options : { ...options, entityTypes: [...entityTypes, ...added] };
+  if (added.length === 0) return options;
+  const dropDefaultUrls = (drafts: Record<string, EntityTypeDraft>) => {
+    for (const draft of added.flatMap((it) => drafts[declaredTypeId(it) as string] ?? [])) draft.canonical ??= false;
+  };
+  const own = keepsDefaultUrls ? [] : [{ id: 'RelwayModule', alter: { entityTypes: dropDefaultUrls } }];
+  return { ...options, entityTypes: [...entityTypes, ...added], modules: [...own, ...modules] };
 }

@@ -2,9 +2,10 @@ import { SetMetadata } from '@nestjs/common';
 import { RelwayError, show } from '../../core/base/error.js';
 import { isObject, own } from '../../core/base/record.js';
 import { refuseUnknownOptions } from '../../core/base/suggest.js';
-import { warnOnce } from '../../core/base/warning.js';
+import { isStrict, warnOnce } from '../../core/base/warning.js';
 import { isRow } from '../../core/link/id-of.js';
-import type { PagePosition } from '../../core/present/page-links.js';
+import type { WebLink } from '../../core/link/web-link.js';
+import { type PageLinksOptions, type PagePosition, pageLinks } from '../../core/present/page-links.js';
 import { copyOf, type PresentOptions } from '../../core/present/present.js';
 import type { Subject } from '../../core/registry/typed-url.js';
 import type { Core } from '../../core/runtime/core.js';
@@ -15,6 +16,8 @@ import { trace } from '../../core/runtime/trace.js';
 export interface PresentsOptions extends Pick<PresentOptions, 'nested' | 'rels' | 'itemRels' | 'listRels'> {
   /** Gives the position of the page that the handler returned, for its `first`, `prev`, `next` and `last` links. */
   page?(body: unknown, request: object): PagePosition | undefined;
+  /** Your own names for the query parameters of those links, such as `{ size: 'limit' }`. */
+  readonly pageNames?: PageLinksOptions['names'];
 }
 
 export interface PresentsDeclaration extends PresentsOptions {
@@ -32,14 +35,39 @@ export const presentsOf = (controller: object, handler: object): PresentsDeclara
  * `@Presents(false)` adds no links there, and still removes secrets.
  */
 export function Presents(subject: Subject | false, options: PresentsOptions = {}): MethodDecorator & ClassDecorator {
-  refuseUnknownOptions('@Presents', options, ['nested', 'rels', 'itemRels', 'listRels', 'page']);
+  refuseUnknownOptions('@Presents', options, ['nested', 'rels', 'itemRels', 'listRels', 'page', 'pageNames']);
   const refuse = (cause: string) => new RelwayError('INVALID_DECLARATION', `@Presents: ${cause}`);
   if (subject == null) throw refuse('its entity type is undefined. Look for a circular import.');
   if (subject === false && Object.keys(options).some((name) => name !== 'nested'))
     throw refuse('with false there are no links, so it takes no option but "nested".');
   if (options.page !== undefined && typeof options.page !== 'function')
     throw refuse(`"page" cannot be ${show(options.page)}. Pass a function such as (body) => ({ page, size, total }).`);
+  if (options.pageNames !== undefined && !options.page)
+    throw refuse('"pageNames" does nothing without "page". Add that.');
+  // A wrong name fails here, and not at the first request.
+  pageLinks('/', {}, { names: options.pageNames });
   return SetMetadata(PRESENTS, { ...options, subject } satisfies PresentsDeclaration);
+}
+
+const warned = new WeakSet<PresentsDeclaration>();
+
+/** A position comes from the client's query, so one that the handler took, such as `limit=0`, must not fail the response. */
+export function linksOfPage(
+  core: Core,
+  presents: PresentsDeclaration,
+  name: string,
+  url: string,
+  position: PagePosition,
+): WebLink[] {
+  try {
+    return pageLinks(url, position, { names: presents.pageNames });
+  } catch (error) {
+    if (!(error instanceof RelwayError && error.code === 'INVALID_VALUE')) throw error;
+    if (isStrict(core) || !warned.has(presents))
+      warnOnce(core, 'RELWAY_DROPPED_LINK', `${name} answered without paging links. ${error.message}`);
+    warned.add(presents);
+    return [];
+  }
 }
 
 /** Notes the types of the rows in a handler's result, before a serializer or an interceptor copies them. */

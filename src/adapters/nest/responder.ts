@@ -4,7 +4,6 @@ import { messageOf, RelwayError } from '../../core/base/error.js';
 import { type Bag, isObject } from '../../core/base/record.js';
 import { warnOnce } from '../../core/base/warning.js';
 import type { ResolvedLinkOptions } from '../../core/link/options.js';
-import { pageLinks } from '../../core/present/page-links.js';
 import { type Copy, copyOf, presentCopy, withoutSecrets } from '../../core/present/present.js';
 import { splitUrl } from '../../core/routing/base-url.js';
 import type { Core } from '../../core/runtime/core.js';
@@ -13,7 +12,7 @@ import type { AppLinks } from './app-links.js';
 import { LinkGuards } from './link-guards.js';
 import { belowBase } from './mounted-registry.js';
 import type { RelwayModuleOptions } from './options.js';
-import { type PresentsDeclaration, presentsOf } from './presents.js';
+import { linksOfPage, type PresentsDeclaration, presentsOf } from './presents.js';
 import type { Replays } from './replays.js';
 import type { PlatformRequest } from './request.js';
 import { isData, mainEntityOf, writeHeaders } from './response.js';
@@ -56,9 +55,8 @@ async function addLinks(exchange: Exchange, copy: Copy, presents: PresentsDeclar
   const { rels = options.rels, itemRels = presents?.rels ?? options.itemRels, listRels, page } = presents ?? {};
   const { path, search } = splitUrl(request.originalUrl);
   const position = page?.(stages.results.at(-1) ?? copy.json, request);
-  const links = position
-    ? pageLinks(core.site.base.path + belowBase(core, path) + (search && `?${search}`), position)
-    : [];
+  const url = core.site.base.path + belowBase(core, path) + (search && `?${search}`);
+  const links = presents && position ? linksOfPage(core, presents, handlerName(context), url, position) : [];
   const main = mainEntityOf(copy);
   const presented = await presentCopy(
     core,

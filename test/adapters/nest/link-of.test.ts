@@ -94,6 +94,39 @@ describe.each(PLATFORMS)('on %s', (_, Adapter) => {
     expect(hrefs((await call('/notes?empty=1')).body).create).toBeUndefined();
   });
 
+  test("paging links use the app's own parameter names, and a position that has no page costs only them", async () => {
+    const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    const page = ({ hasNextPage }, { query }) => ({ page: query.page ?? 1, size: query.limit, hasNext: hasNextPage });
+    @Controller('notes')
+    class Notes {
+      @Get() @Presents(Note, { page, pageNames: { size: 'limit' } }) list() {
+        return { data: [new Note()], hasNextPage: true };
+      }
+    }
+    const { call } = await app([Notes], withNoGuards);
+    expect(hrefs((await call('/notes?limit=5')).body).next).toBe('/notes?limit=5&page=2');
+    for (const query of ['limit=0', 'limit=1.5', 'limit=5&page=x', 'limit=1&limit=2']) {
+      const { status, body } = await call(`/notes?${query}`);
+      expect([status, body.data[0].id, body._links?.next]).toEqual([200, 7, undefined]);
+    }
+    expect(warn.mock.calls.map(([text]) => text)).toEqual([expect.stringMatching(/Notes.list .*"size" cannot be "0"/)]);
+    expect(() => Presents(Note, { page, pageNames: { sise: 'limit' } })).toThrow(/sise/);
+    expect(() => Presents(Note, { pageNames: {} })).toThrow(/without "page"/);
+  });
+
+  test('a type that only @Presents names gets no made-up URL', async () => {
+    @Controller('notes')
+    class Notes {
+      @Get() @Presents(Note) list() {
+        return [{ ...new Note() }];
+      }
+    }
+    const { text } = await (await app([Notes], withNoGuards)).call('/notes');
+    expect(text).toContain('inbox');
+    expect(text).not.toMatch(/href|secret/);
+  });
+
   test('@Presents(false) adds no links and removes secrets, and the module has default rels', async () => {
     const { call } = await app([notesController()], { options: { rels: ['self'] } });
     expect((await call('/notes/plain')).body).toEqual({ id: 7, status: 'draft', folder: 'inbox' });
