@@ -6,7 +6,7 @@ const within = (folder, names) => names.split(' ').map((name) => `${folder}/${na
 
 /** A file belongs to the first of these that holds it, and imports only from that one and those before it. */
 const LAYERS = [
-  ...within('core', 'base template plugin field entity routing link format runtime access registry present'),
+  ...within('core', 'base template plugin field entity routing link format runtime access registry present describe'),
   'request',
   'storage',
   'index.ts',

@@ -1,6 +1,8 @@
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import type { Bag } from '../../core/base/record.js';
+import type { Method } from '../../core/entity/rels.js';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
+import { attributesOf } from '../../core/link/web-link.js';
 import type { Instantiate } from '../../core/plugin/instantiate.js';
 import { createRegistry } from '../../core/registry/create-registry.js';
 import type { RegistryOptions } from '../../core/registry/options.js';
@@ -161,6 +163,13 @@ export class AppLinks {
       originOf: route.host === undefined ? undefined : originFinder(core, route.host),
     };
     link.appRoute = facts;
+    // A link that names no method is shown with that of its route, which may be PUT where PATCH is usual.
+    if (link.attributes?.method && !link.declaration.methods)
+      link.attributes = attributesOf(
+        link.declaration,
+        link.relation.curie,
+        method === 'GET' ? undefined : (method as Method),
+      );
     if (method === 'GET' && /^(?:canonical|collection)$/.test(link.rel))
       this.typeIdsByHandler.set(route.handler, link.definition.id);
   }

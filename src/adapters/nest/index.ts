@@ -5,3 +5,4 @@ export type { RelwayModuleAsyncOptions, RelwayModuleOptions } from './options.js
 export { Presents, type PresentsOptions } from './presents.js';
 export { registryOf } from './registry-of.js';
 export { RelwayController } from './relway-controller.js';
+export { addLinks } from './swagger.js';

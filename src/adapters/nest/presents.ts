@@ -30,6 +30,14 @@ const PRESENTS = Symbol.for('relway.presents');
 export const presentsOf = (controller: object, handler: object): PresentsDeclaration | undefined =>
   Reflect.getMetadata(PRESENTS, handler) ?? Reflect.getMetadata(PRESENTS, controller);
 
+type Rels = Pick<PresentOptions, 'rels' | 'itemRels' | 'listRels'>;
+
+/** The rels of a route: those of its `@Presents`, or else the module's. */
+export function relsOf(defaults: Rels, declared: Rels = {}): Rels {
+  const { rels = defaults.rels, itemRels = declared.rels ?? defaults.itemRels, listRels } = declared;
+  return { rels, itemRels, listRels };
+}
+
 /**
  * On a handler or a controller: names the type of the plain rows that it returns, alone, in a list or in an envelope.
  * `@Presents(false)` adds no links there, and still removes secrets.

@@ -13,17 +13,30 @@ interface AppParts {
   readonly container?: { getModules(): ModulesContainer };
 }
 
+const refusal = (callee: string, cause: string) => new RelwayError('INVALID_OPTION', `${callee}: ${cause}`);
+
+function partsOf(app: INestApplicationContext, callee: string) {
+  const { config, container } = (app ?? {}) as AppParts;
+  if (!config || !container) throw refusal(callee, 'it needs the app that NestFactory.create gave. Await that.');
+  return { config, modules: container.getModules() };
+}
+
+/** The options of an app's `RelwayModule`. */
+export function optionsOfApp(app: INestApplicationContext, callee: string): RelwayModuleOptions {
+  const provider = [...partsOf(app, callee).modules.values()]
+    .map(({ providers }) => providers.get(OPTIONS))
+    .find(Boolean);
+  if (!provider)
+    throw refusal(callee, 'the app has no RelwayModule. Import RelwayModule.forRoot() in its root module.');
+  if (provider.instance) return provider.instance as RelwayModuleOptions;
+  const fix = callee === 'registryOf' ? 'Pass the options second.' : 'Create the app without "preview".';
+  throw refusal(callee, `a preview does not run the factory of forRootAsync. ${fix}`);
+}
+
 /** The links of an app as they would be if it started now. It leaves the app as it is. */
 export function linksOfApp(app: INestApplicationContext, callee: string, given?: RelwayModuleOptions): AppLinks {
-  const refuse = (cause: string) => new RelwayError('INVALID_OPTION', `${callee}: ${cause}`);
-  const { config, container } = (app ?? {}) as AppParts;
-  if (!config || !container) throw refuse('it needs the app that NestFactory.create gave. Await that.');
-  const modules = container.getModules();
-  const provider = [...modules.values()].map(({ providers }) => providers.get(OPTIONS)).find(Boolean);
-  const options = given ?? (provider?.instance as RelwayModuleOptions | null | undefined);
-  if (!provider && !given)
-    throw refuse('the app has no RelwayModule. Import RelwayModule.forRoot() in its root module.');
-  if (!options) throw refuse('a preview does not run the factory of forRootAsync. Pass the options second.');
+  const { config, modules } = partsOf(app, callee);
+  const options = given ?? optionsOfApp(app, callee);
   const links = new AppLinks(registryOptionsOf(options), modules, config);
   for (const method of controllerMethods(modules))
     declareLinkRoute(links.declared, method, 'express', options.load ?? {});

@@ -39,14 +39,19 @@ const CONTENT = /^(?:data|result|payload|item)$/;
 /** The members in which an envelope tells of the response itself. */
 const REMARKS = /^(?:ok|success|status|status_?code|code|message|meta|errors?|timestamp|path|_links)$/i;
 
+/** The member in which an envelope holds what the response is about, if it has one. */
+export function contentMemberOf(envelope: Bag): string | undefined {
+  const names = Object.keys(envelope).filter((name) => !REMARKS.test(name));
+  return names.length === 1 ? names[0] : names.find((it) => CONTENT.test(it) && !('id' in envelope));
+}
+
 /** The entity that a body is, or that its envelope holds. The `user` beside a `token` is neither. */
 export function mainEntityOf({ json, nodes }: Copy): EntityNode | undefined {
   let content = json;
   while (isObject(content) && !Array.isArray(content)) {
     const node = nodes.find((it) => it.json === content);
     if (node) return node.hasLinks ? node : undefined;
-    const names = Object.keys(content).filter((name) => !REMARKS.test(name));
-    const name = names.length === 1 ? names[0] : names.find((it) => CONTENT.test(it) && !('id' in (content as Bag)));
+    const name = contentMemberOf(content);
     content = name === undefined ? undefined : content[name];
   }
   return undefined;

@@ -1,4 +1,5 @@
 import { own, put } from '../base/record.js';
+import type { Method } from '../entity/rels.js';
 import { type Curie, type LinkForm, type LinkSink, titleFor, type WebLink } from '../link/web-link.js';
 import { requireLinks } from './concrete.js';
 
@@ -16,6 +17,8 @@ export interface HalLink {
   hreflang?: string;
   /** Tells several links of one relation apart. */
   name?: string;
+  /** With `showMethods`, the method of a link that changes something. */
+  method?: Method;
 }
 
 /** The `_links` of a HAL resource. */
@@ -32,10 +35,11 @@ function linkObject(
   const title = ownTitle ?? attributes?.title;
   if (title !== undefined) link.title = title;
   if (attributes === undefined) return link;
-  const { type, hreflang, name } = attributes;
+  const { type, hreflang, name, method } = attributes;
   if (type !== undefined) link.type = type;
   if (hreflang !== undefined) link.hreflang = hreflang;
   if (name !== undefined) link.name = name;
+  if (method !== undefined) link.method = method;
   return link;
 }
 

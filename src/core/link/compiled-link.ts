@@ -10,6 +10,7 @@ import { type Part, parseParts } from '../template/parse.js';
 import { compileTitle } from './callback.js';
 import type { CollisionTest } from './collisions.js';
 import type { Catalog } from './id-of.js';
+import { changingMethod } from './method.js';
 import { type Placeholder, placeholdersOf } from './placeholder.js';
 import { placeholderFault } from './placeholder-faults.js';
 import { describeLink, type Refusal } from './refusal.js';
@@ -38,12 +39,15 @@ export interface Compilation {
   readonly relations: Relations;
   readonly site: Site;
   readonly table: RouteTable;
+  readonly showMethods: boolean;
   /** Says where a link was declared. */
   describeOrigin(entityType: string, key: string): string;
 }
 
 /** What a framework knows of the app's own route for a link. */
 export interface AppRouteFacts {
+  /** The route's method that the link stands for. */
+  readonly method?: string;
   /** The link is offered only if they allow it, and only a request of that framework can ask them. */
   readonly hasGuards: boolean;
   /** The route refuses what no access handler allows. */
@@ -84,7 +88,7 @@ export interface CompiledLink {
   readonly entry: RouteEntry | undefined;
   readonly relation: Relation;
   /** The members of its web link besides `rel` and `href`, if any. */
-  readonly attributes: Partial<WebLink> | undefined;
+  attributes: Partial<WebLink> | undefined;
   /** Its title, if that depends on the entity. */
   readonly titleOf: ((entity: object) => unknown) | undefined;
   /** The compiled `when` option. */
@@ -183,6 +187,7 @@ export function compileLink(
     );
   const entry = isRouted(link) ? addRoute() : undefined;
   const relation = relations.resolve(rel);
+  const shownMethod = compilation.showMethods ? changingMethod({ rel, declaration: link, meaning }) : undefined;
   const actsOnRevision = operation === 'revert' || operation === 'delete';
   return {
     definition,
@@ -205,7 +210,7 @@ export function compileLink(
     scope,
     entry,
     relation,
-    attributes: attributesOf(link, relation.curie),
+    attributes: attributesOf(link, relation.curie, shownMethod),
     titleOf: compileTitle(title, description),
     isInState: when === undefined ? undefined : compileWhen(when, description, catalog),
     entityParams,

@@ -1,4 +1,5 @@
 import type { LinkOptions } from '../entity/link.js';
+import type { Method } from '../entity/rels.js';
 import { scalarText } from '../template/expand.js';
 
 /** The short form of an extension relation in HAL. */
@@ -27,6 +28,8 @@ export interface WebLink {
   readonly hreflang?: string;
   /** Tells several links of one relation apart. */
   readonly name?: string;
+  /** With `showMethods`, the method of a link that changes something. */
+  readonly method?: Method;
   /** The relation can have several targets, so in HAL it is always an array. */
   readonly many?: boolean;
   /** The short form of `rel` in HAL, if it is an extension relation that has one. */
@@ -34,10 +37,14 @@ export interface WebLink {
 }
 
 /** The members of a declared link's web link besides `rel` and `href`, if it has any that are the same for all entities. */
-export function attributesOf(options: LinkOptions, curie: Curie | undefined): Partial<WebLink> | undefined {
+export function attributesOf(
+  options: LinkOptions,
+  curie: Curie | undefined,
+  method?: Method,
+): Partial<WebLink> | undefined {
   const { type, hreflang, name } = options;
   const title = typeof options.title === 'string' ? options.title : undefined;
-  const members = Object.entries({ title, type, hreflang, name, many: options.many || undefined, curie });
+  const members = Object.entries({ title, type, hreflang, name, method, many: options.many || undefined, curie });
   const present = members.filter(([, value]) => value !== undefined);
   return present.length > 0 ? Object.fromEntries(present) : undefined;
 }

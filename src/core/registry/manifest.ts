@@ -20,6 +20,7 @@ export interface Manifest {
   readonly hash: string;
   readonly baseUrl: string;
   readonly languages?: LanguageOptions;
+  readonly showMethods?: true;
   /** Null for the default one, which follows `baseUrl`. */
   readonly relationNamespace: RelationNamespace | null;
   readonly relations: Readonly<Record<string, string>>;
@@ -28,7 +29,7 @@ export interface Manifest {
 
 export function hashOf(manifest: Omit<Manifest, 'hash'>): string {
   const { format, baseUrl, languages, relationNamespace, relations, entityTypes } = manifest;
-  const added = format > 1 ? [format, languages] : [];
+  const added = format > 1 ? [format, languages, ...(manifest.showMethods ? ['showMethods'] : [])] : [];
   return fingerprint(JSON.stringify([baseUrl, relationNamespace, relations, entityTypes, ...added]));
 }
 
@@ -123,7 +124,14 @@ export function openManifest(options: RegistryOptions, registry: object): Core {
   const baseUrl = options.baseUrl ?? saved.baseUrl;
   const relationNamespace = options.relationNamespace ?? saved.relationNamespace ?? undefined;
   try {
-    const settings = { ...options, baseUrl, relationNamespace, languages: options.languages ?? saved.languages };
+    const showMethods = options.showMethods ?? saved.showMethods;
+    const settings = {
+      ...options,
+      showMethods,
+      baseUrl,
+      relationNamespace,
+      languages: options.languages ?? saved.languages,
+    };
     return new Core(settings, bareDeclarations(saved.entityTypes, saved.relations), [], registry);
   } catch (error) {
     throw error instanceof RelwayError ? error : invalid(`is damaged (${messageOf(error)})`);

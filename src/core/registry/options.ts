@@ -29,6 +29,7 @@ export const REGISTRY_OPTIONS: readonly (keyof RegistryOptions)[] = [
   'typeOf',
   'onDroppedLink',
   'strict',
+  'showMethods',
 ];
 
 export function checkRegistryOptions(options: RegistryOptions): void {
@@ -41,6 +42,7 @@ export function checkRegistryOptions(options: RegistryOptions): void {
   };
   for (const name of ['instantiate', 'typeOf', 'onDroppedLink'] as const)
     expect(name, 'a function', (value) => typeof value === 'function');
-  expect('strict', 'true or false', (value) => typeof value === 'boolean');
+  for (const name of ['strict', 'showMethods'] as const)
+    expect(name, 'true or false', (value) => typeof value === 'boolean');
   expect('defaultHandlers', 'an object of handlers by name', (value) => isObject(value) && !Array.isArray(value));
 }

@@ -120,10 +120,11 @@ export function saveManifest(core: Core, properties: readonly string[]): { manif
     unsaved.push('pathProcessors are functions, which cannot be saved. Pass them beside the manifest to get aliases.');
   if (options.typeOf) unsaved.push('typeOf is a function, which cannot be saved. Pass it beside the manifest.');
   const { name, href } = relations.namespace;
-  const format = fitsFormat1(core) ? 1 : 2;
+  const format = fitsFormat1(core) && !options.showMethods ? 1 : 2;
   const content = {
     baseUrl: site.baseUrl,
     languages: site.languages?.options,
+    ...(options.showMethods && { showMethods: true as const }),
     relationNamespace: options.relationNamespace ? { name, href } : null,
     relations: Object.fromEntries(relations.registered),
     entityTypes: [...core.types.values()].map(

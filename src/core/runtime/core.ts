@@ -158,6 +158,7 @@ export class Core implements Catalog {
       relations,
       site,
       table,
+      showMethods: options.showMethods === true,
       unroutedPrefix: unroutedPrefixes(
         [...plugins.values()].map(({ definition }) => definition),
         site.languages,

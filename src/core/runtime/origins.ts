@@ -23,16 +23,23 @@ export interface Origin {
 }
 
 /** A process may hold this package twice, as ESM and as CommonJS. If each had its own maps, secrets would slip between them. */
-function sharedMap<Value>(name: string): WeakMap<object, Value> {
-  const [shared, key] = [globalThis as Record<symbol, WeakMap<object, Value>>, Symbol.for(`relway.${name}`)];
-  shared[key] ??= new WeakMap();
-  return shared[key];
+function shared<Value>(name: string, empty: Value): Value {
+  const [all, key] = [globalThis as Record<symbol, Value>, Symbol.for(`relway.${name}`)];
+  all[key] ??= empty;
+  return all[key];
 }
+
+const sharedMap = <Value>(name: string) => shared(name, new WeakMap<object, Value>());
 
 export const origins = sharedMap<Origin>('origins');
 
 /** By DTO class. */
 export const representedTypes = sharedMap<TypeName>('representedTypes');
+
+const dtoClasses = shared<WeakRef<{ readonly name: string }>[]>('dtoClasses', []);
+
+/** The keys of `representedTypes`, for a document that knows a class only by its name. */
+export const representingClasses = (): { readonly name: string }[] => dtoClasses.flatMap((it) => it.deref() ?? []);
 
 /** The type ids of the entities that relway made or loaded and whose class cannot tell: plain rows, and those of derived types. */
 export const typeIdsOfRows = sharedMap<string>('typeIdsOfRows');
@@ -65,5 +72,6 @@ export function Represents(type: TypeName): PluginDecorator {
       throw new RelwayError('INVALID_DECLARATION', `@Represents on ${show(target)} was given ${show(type)}. ${fix}`);
     }
     representedTypes.set(target, type);
+    dtoClasses.push(new WeakRef(target));
   };
 }

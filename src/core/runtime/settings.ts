@@ -21,6 +21,8 @@ export interface RegistrySettings {
   readonly instantiate?: Instantiate;
   /** Gives the type id of an object with no decorated class, such as a Mongoose document, or `undefined`. */
   typeOf?(object: object): string | undefined;
+  /** Adds `method` to each link that changes something. */
+  readonly showMethods?: boolean;
   /** Makes each warning about a link or a secret an error. It is for tests and CI. */
   readonly strict?: boolean;
   /** Hears of each link that is left out for any cause but a null value, a denial or its `when`. */
