@@ -1,18 +1,34 @@
 import type { Request, RequestHandler, Response } from 'express';
+import type { PresentOptions } from '../core/present/present.js';
 import type { Registry } from '../core/registry/registry.js';
+import type { KnownRel, KnownSubject, Subject } from '../core/registry/typed-url.js';
 import type { Outgoing } from '../request/message.js';
 import { expressUrl } from '../request/request-url.js';
-import { runInTurn } from './routes/admission.js';
+import { responseEnd, runInTurn } from './routes/admission.js';
+import { AppLinker } from './routes/app-linker.js';
 import type { RouteControllers } from './routes/controllers.js';
-import { isForApp } from './routes/express-routes.js';
-import { LinkRouter, type LinkRoutesOptions } from './routes/link-router.js';
+import { hasRoute, isExpress4, isForApp } from './routes/express-routes.js';
+import { LinkRouter } from './routes/link-router.js';
+import type { LinkRoutesOptions, RequestLine } from './routes/visit.js';
 
 export type { RouteControllers } from './routes/controllers.js';
-export type { LinkRoutesOptions, RouteLocals } from './routes/link-router.js';
+export type { LinkRoutesOptions, RouteLocals, RouteRefusal } from './routes/visit.js';
 
-function send(response: Response, { status, headers, body }: Outgoing): void {
+function sendAnswer(response: Response, { status, headers, body }: Outgoing): void {
   response.status(status).set(headers).end(body);
 }
+
+function lineOf(request: Request): RequestLine {
+  return {
+    method: request.method,
+    host: isExpress4(request.app) ? request.hostname : request.host,
+    ...expressUrl(request),
+  };
+}
+
+/** Express 4 does not catch a rejection, and both versions take `next()` with no error, or with text such as "route", for a pass. */
+const passTo = (next: (error: unknown) => void) => (error: unknown) =>
+  next(error && error !== 'route' && error !== 'router' ? error : new Error(`A promise was rejected with ${error}.`));
 
 /**
  * Middleware that sends each route of the registry to its controller: `app.use(linkRoutes(registry, controllers))`.
@@ -25,15 +41,57 @@ export function linkRoutes(
 ): RequestHandler {
   const router = new LinkRouter(registry, controllers, options);
   return (request, response, next) => {
-    const { method, host } = request;
-    const match = router.match({ method, host, ...expressUrl(request) });
+    const match = router.match(lineOf(request));
     if (!match || (match.refusal && isForApp(request))) return next();
     request.params = { ...request.params, ...match.params } as Request['params'];
-    // Express 5 hands a rejection to the app's error handler.
-    return router.admit(match, request).then((outcome) => {
-      if ('status' in outcome) return send(response, outcome);
-      Object.assign(response.locals, outcome.locals);
-      return runInTurn(response, outcome.endTurn, () => outcome.handler(request, response, next));
-    });
+    return router
+      .admit(match, request)
+      .then((outcome) => {
+        if ('status' in outcome) return sendAnswer(response, outcome);
+        Object.assign(response.locals, outcome.locals);
+        return runInTurn(response, outcome.endTurn, () => outcome.handler(request, response, next));
+      })
+      .catch(passTo(next));
+  };
+}
+
+/** What `appLinks` gives. Its methods need no `this`. */
+export interface AppLinks {
+  /** Middleware that loads the link's entity into `res.locals.entity`, and checks the link's access and `when`. */
+  guard<S extends Subject, Rel extends string>(type: KnownSubject<S>, rel: KnownRel<S, Rel>): RequestHandler;
+  /** Sends a value with the links and the fields that the request's account may have. An error goes to the app's error handler. */
+  send(request: Request, response: Response, value: unknown, options?: PresentOptions): Promise<void>;
+}
+
+/** Links and their checks for an app that keeps its own routes. */
+export function appLinks(registry: Registry, options?: LinkRoutesOptions<Request>): AppLinks {
+  const linker = new AppLinker(registry, options);
+  return {
+    guard(type, rel) {
+      const guard = linker.guard(type, rel);
+      return (request, response, next) => {
+        guard(lineOf(request), request)
+          .then((outcome) => {
+            if ('status' in outcome) return sendAnswer(response, outcome);
+            if (outcome.endTurn) responseEnd(response).then(outcome.endTurn);
+            Object.assign(response.locals, outcome.locals);
+            next();
+          })
+          .catch(passTo(next));
+      };
+    },
+    async send(request, response, value, given) {
+      try {
+        const sending = { line: lineOf(request), isRouted: (path: string) => hasRoute(request.app, path) };
+        const { body, headers, location } = await linker.answer(request, value, given, sending);
+        if (headers.link) response.append('link', headers.link);
+        if (headers['content-type']) response.type(headers['content-type']);
+        if (location && response.statusCode === 201 && !response.get('location')) response.set('location', location);
+        response.json(body);
+      } catch (error) {
+        if (!request.next) throw error;
+        passTo(request.next)(error);
+      }
+    },
   };
 }

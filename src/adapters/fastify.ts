@@ -1,18 +1,23 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest } from 'fastify';
-import { RelwayError } from '../core/base/error.js';
-import type { Bag } from '../core/base/record.js';
+import { messageOf, RelwayError } from '../core/base/error.js';
+import { type Bag, isObject, isPlainObject } from '../core/base/record.js';
+import { warnOnce } from '../core/base/warning.js';
+import type { PresentOptions } from '../core/present/present.js';
 import type { Registry } from '../core/registry/registry.js';
+import type { KnownRel, KnownSubject, Subject } from '../core/registry/typed-url.js';
 import type { RouteParams } from '../core/routing/route.js';
 import type { Outgoing } from '../request/message.js';
 import { mountIn, originForm } from '../request/request-url.js';
 import type { HttpHandler } from '../server/handler.js';
-import { runInTurn } from './routes/admission.js';
+import { responseEnd, runInTurn } from './routes/admission.js';
+import { AppLinker } from './routes/app-linker.js';
 import type { RouteControllers } from './routes/controllers.js';
 import { fastifyUrls } from './routes/fastify-urls.js';
-import { LinkRouter, type LinkRoutesOptions, type Match, type RouteLocals } from './routes/link-router.js';
+import { LinkRouter, type Match } from './routes/link-router.js';
+import type { LinkRoutesOptions, RequestLine, RouteLocals } from './routes/visit.js';
 
 export type { RouteControllers } from './routes/controllers.js';
-export type { LinkRoutesOptions, RouteLocals } from './routes/link-router.js';
+export type { LinkRoutesOptions, RouteLocals, RouteRefusal } from './routes/visit.js';
 
 type RoutedRequest = FastifyRequest<{ Params: RouteParams }> & RouteLocals;
 
@@ -21,6 +26,11 @@ type Handler = { handle(this: FastifyInstance, request: RoutedRequest, reply: Fa
 
 function send(reply: FastifyReply, { status, headers, body }: Outgoing): FastifyReply {
   return reply.code(status).headers(headers).send(body);
+}
+
+function lineOf({ method, host, url: given, server }: FastifyRequest): RequestLine {
+  const url = originForm(given);
+  return { method, url, mount: mountIn(url, server.prefix.replace(/\/$/, '')), host };
 }
 
 /**
@@ -50,9 +60,7 @@ export function linkRoutes(
 
     /** Matches before the body is parsed, so that the app's later hooks see the params. */
     function onRequest(request: FastifyRequest, reply: FastifyReply, done: () => void): void {
-      const { method, host } = request;
-      const url = originForm(request.url);
-      const match = router.match({ method, url, mount: mountIn(url, prefix), host });
+      const match = router.match(lineOf(request));
       if (!match) reply.callNotFound();
       else if (match.refusal) send(reply, match.refusal);
       else {
@@ -73,6 +81,69 @@ export function linkRoutes(
       const method = [...served, ...refused.filter((it) => !isTaken(it))];
       if (method.length > 0) app.route({ method, url, onRequest, handler, exposeHeadRoute: false });
     }
+  };
+}
+
+/** What `appLinks` gives. Its methods need no `this`. */
+export interface AppLinks {
+  /** A `preHandler` that loads the link's entity into `request.entity`, and checks the link's access and `when`. */
+  guard<S extends Subject, Rel extends string>(
+    type: KnownSubject<S>,
+    rel: KnownRel<S, Rel>,
+  ): (request: FastifyRequest, reply: FastifyReply) => Promise<unknown>;
+  /** Sends a value with the links and the fields that the request's account may have. Return what it gives. */
+  send(request: FastifyRequest, reply: FastifyReply, value: unknown, options?: PresentOptions): Promise<never>;
+}
+
+/** The schema that the route has for the reply's status. */
+function responseSchemaOf({ routeOptions }: FastifyRequest, { statusCode }: FastifyReply): unknown {
+  const schemas = routeOptions.schema?.response as Bag | undefined;
+  const hundred = Math.floor(statusCode / 100);
+  return schemas?.[statusCode] ?? schemas?.[`${hundred}xx`] ?? schemas?.[`${hundred}XX`] ?? schemas?.default;
+}
+
+/** Whether a JSON Schema is sure to drop `_links`. Those of libraries such as Zod cannot be read. */
+const dropsLinks = (schema: unknown) =>
+  isPlainObject(schema) && !/"(?:_links|\$ref)"|"additionalProperties":(?!false)/.test(JSON.stringify(schema));
+
+/** Links and their checks for an app that keeps its own routes. */
+export function appLinks(registry: Registry, options?: LinkRoutesOptions<FastifyRequest>): AppLinks {
+  const linker = new AppLinker(registry, options);
+  const checked = new WeakSet<object>();
+  return {
+    guard(type, rel) {
+      const guard = linker.guard(type, rel);
+      return async (request, reply) => {
+        const outcome = await guard(lineOf(request), request);
+        if ('status' in outcome) return send(reply, outcome);
+        if (outcome.endTurn) responseEnd(reply.raw).then(outcome.endTurn);
+        Object.assign(request, outcome.locals);
+        return undefined;
+      };
+    },
+    async send(request, reply, value, given) {
+      try {
+        const schema = responseSchemaOf(request, reply);
+        if (isObject(schema) && !checked.has(schema) && dropsLinks(schema)) {
+          const route = `${request.method} ${request.routeOptions.url}`;
+          const message = `The response schema of ${route} has no "_links", so Fastify drops them. Add linksSchema(registry, type).`;
+          warnOnce(linker.core, 'RELWAY_DROPPED_LINK', message);
+        }
+        if (isObject(schema)) checked.add(schema);
+        const isRouted = (url: string) => request.server.findRoute({ method: 'GET', url }) !== null;
+        const sending = { line: lineOf(request), isRouted, keepsValues: schema !== undefined };
+        const { body, headers, location } = await linker.answer(request, value, given, sending);
+        if (headers.link) reply.header('link', [reply.getHeader('link') ?? [], headers.link].flat().join(', '));
+        if (location && reply.statusCode === 201 && !reply.hasHeader('location')) reply.header('location', location);
+        reply.type(headers['content-type'] ?? 'application/json; charset=utf-8');
+        // Fastify sends text as it is.
+        reply.send(typeof body === 'string' && !schema ? JSON.stringify(body) : body);
+      } catch (error) {
+        // The handler may not return this promise, and then nothing else would catch its rejection.
+        reply.send(error instanceof Error ? error : new Error(messageOf(error), { cause: error }));
+      }
+      return reply as never;
+    },
   };
 }
 

@@ -1,15 +1,20 @@
 import type { Context, Env, MiddlewareHandler, Next } from 'hono';
 import type { Awaitable } from '../core/base/awaitable.js';
 import { own } from '../core/base/record.js';
+import type { PresentOptions } from '../core/present/present.js';
 import type { Registry } from '../core/registry/registry.js';
+import type { KnownRel, KnownSubject, Subject } from '../core/registry/typed-url.js';
 import { splitUrl } from '../core/routing/base-url.js';
 import type { RouteParams } from '../core/routing/route.js';
+import type { Outgoing } from '../request/message.js';
 import { mountIn } from '../request/request-url.js';
+import { AppLinker } from './routes/app-linker.js';
 import type { RouteControllers } from './routes/controllers.js';
-import { LinkRouter, type LinkRoutesOptions, type RouteLocals } from './routes/link-router.js';
+import { LinkRouter } from './routes/link-router.js';
+import type { LinkRoutesOptions, RequestLine, RouteLocals } from './routes/visit.js';
 
 export type { RouteControllers } from './routes/controllers.js';
-export type { LinkRoutesOptions, RouteLocals } from './routes/link-router.js';
+export type { LinkRoutesOptions, RouteLocals, RouteRefusal } from './routes/visit.js';
 
 // A method's parameters are bivariant, so a handler that was typed for the app's own Env fits too.
 type Handler<E extends Env> = {
@@ -35,6 +40,21 @@ function setParams({ req }: Context, params: RouteParams): () => void {
   };
 }
 
+/** `mountPath` is the pattern of the path below which the middleware or the route's app is mounted. */
+function lineOf({ req: { method, url } }: Context, mountPath: string): RequestLine {
+  const { origin, path, search } = splitUrl(url);
+  // A parameter's pattern, as in `:org{[^/]+}`, may hold a slash.
+  const mount = mountIn(path, mountPath.replace(/\{.*?\}(?=\/|$)/g, '').replace(/\/?\*?$/, ''));
+  return { method, url: `${path}?${search}`, mount, host: origin.replace(/^.*\/\//, '') };
+}
+
+const answerWith = (context: Context, { status, headers, body }: Outgoing) =>
+  context.newResponse((body ?? null) as string | null, status as 200, headers);
+
+function setLocals(context: Context, locals: RouteLocals): void {
+  for (const [name, value] of Object.entries(locals)) context.set(name, value);
+}
+
 /**
  * Middleware that sends each route of the registry to its controller: `app.use(linkRoutes(registry, controllers))`.
  * The URL's values are in `c.req.param()`, and `entity`, `entities` and `linkOptions` in `c.var`.
@@ -46,20 +66,13 @@ export function linkRoutes<E extends Env = Env>(
 ): MiddlewareHandler<E> {
   const router = new LinkRouter(registry, controllers, options);
   return async (context, next) => {
-    const { method, url: absolute, routePath } = context.req;
-    const { origin, path, search } = splitUrl(absolute);
-    // A parameter's pattern, as in `:org{[^/]+}`, may hold a slash.
-    const mount = mountIn(path, routePath.replace(/\{.*?\}(?=\/|$)/g, '').replace(/\/?\*$/, ''));
-    const match = router.match({ method, url: `${path}?${search}`, mount, host: origin.replace(/^.*\/\//, '') });
+    const match = router.match(lineOf(context, context.req.routePath));
     if (!match || (match.refusal && isForApp(context))) return next();
     const restoreParams = setParams(context, match.params);
     const outcome = await router.admit(match, context, context.req.raw);
-    if ('status' in outcome) {
-      const { status, headers, body = null } = outcome;
-      return context.newResponse(body as string | null, status as 200, headers);
-    }
+    if ('status' in outcome) return answerWith(context, outcome);
     const routed = context as unknown as Context<E & { Variables: RouteLocals }>;
-    for (const [name, value] of Object.entries(outcome.locals)) routed.set(name as never, value as never);
+    setLocals(context, outcome.locals);
     try {
       return await outcome.handler(routed, () => {
         restoreParams();
@@ -68,5 +81,53 @@ export function linkRoutes<E extends Env = Env>(
     } finally {
       outcome.endTurn?.();
     }
+  };
+}
+
+/** What `appLinks` gives. Its methods need no `this`. */
+export interface AppLinks<E extends Env = Env> {
+  /** Middleware that loads the link's entity into `c.var.entity`, and checks the link's access and `when`. */
+  guard<S extends Subject, Rel extends string>(
+    type: KnownSubject<S>,
+    rel: KnownRel<S, Rel>,
+  ): MiddlewareHandler<E & { Variables: RouteLocals }>;
+  /** The response for a value, with the links and the fields that the request's account may have. */
+  send(context: Pick<Context, 'req' | 'header'>, value: unknown, options?: PresentOptions): Promise<Response>;
+}
+
+/** Where the route's own app is mounted. Hono tells that from version 4.8 on, and before it any start of the route may be it. */
+function routeLineOf(context: Context): RequestLine {
+  const { matchedRoutes, routeIndex, routePath } = context.req;
+  return lineOf(context, (matchedRoutes[routeIndex] as { basePath?: string } | undefined)?.basePath ?? routePath);
+}
+
+/** Links and their checks for an app that keeps its own routes. */
+export function appLinks<E extends Env = Env>(
+  registry: Registry,
+  options?: LinkRoutesOptions<Context<E>>,
+): AppLinks<E> {
+  const linker = new AppLinker<Context>(registry, options);
+  return {
+    guard(type, rel) {
+      const guard = linker.guard(type, rel);
+      return async (context: Context, next) => {
+        const outcome = await guard(routeLineOf(context), context, context.req.raw);
+        if ('status' in outcome) return answerWith(context, outcome);
+        setLocals(context, outcome.locals);
+        return next().finally(outcome.endTurn);
+      };
+    },
+    async send(given, value, presentOptions) {
+      const context = given as Context;
+      const { body, headers, location } = await linker.answer(context, value, presentOptions, {
+        line: routeLineOf(context),
+      });
+      if (headers.link) context.header('link', headers.link, { append: true });
+      const response: Response = context.json(body as object);
+      if (headers['content-type']) response.headers.set('content-type', headers['content-type']);
+      if (location && response.status === 201 && !response.headers.has('location'))
+        response.headers.set('location', location);
+      return response;
+    },
   };
 }

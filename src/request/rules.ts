@@ -32,5 +32,7 @@ export const LINK_ROUTES: HostRules = {
   triesNextAfterDenial: true,
 };
 
-/** Nest's own router has matched the path already, as it has for the middleware. */
-export const NEST: HostRules = { ...LINK_ROUTES, needsExactSpelling: false, namesHostInRedirects: true };
+/** The app's own router has matched the path already, as it has for the middleware. */
+export const APP_ROUTES: HostRules = { ...LINK_ROUTES, needsExactSpelling: false };
+
+export const NEST: HostRules = { ...APP_ROUTES, namesHostInRedirects: true };

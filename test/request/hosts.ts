@@ -42,6 +42,24 @@ const onLinkRoutes = (framework) => async (site) => {
   return { registry, listener: await framework.build(routes, { mount: '', before: [], after: [] }) };
 };
 
+const onOwnRoutes = (framework) => async (site) => {
+  const registry = createRegistry(registryOptions(site));
+  const links = framework.appLinks(registry, { account: framework.user });
+  const routes = Object.entries(site.controllers).flatMap(([rel, byMethod]) => {
+    const own = registry.routes().filter((route) => route.rel === rel);
+    const paths = new Set(own.map(({ template }) => template.replace(/[^/]*\{[^/]*/g, (_, at) => `:at${at}`)));
+    return [...paths].flatMap((path) =>
+      Object.entries(byMethod).map(([method, run]) => [
+        method.toLowerCase(),
+        path,
+        links.guard(site.type.id, rel),
+        ({ entity }) => run(entity),
+      ]),
+    );
+  });
+  return { registry, listener: await framework.withRoutes(routes) };
+};
+
 const onNest = (Adapter) => async (site) => {
   class Routes {}
   for (const [rel, byMethod] of Object.entries(site.controllers)) {
@@ -68,6 +86,10 @@ export const HOSTS = {
   'the built-in server': { open: builtIn, redirectsFirst: true, stopsAtDenial: true },
   ...Object.fromEntries([
     ...Object.entries(FRAMEWORKS).map(([name, it]) => [`linkRoutes on ${name}`, { open: onLinkRoutes(it) }]),
+    ...Object.entries(FRAMEWORKS).map(([name, it]) => [
+      `guard on ${name}`,
+      { open: onOwnRoutes(it), routesItself: true },
+    ]),
     ...PLATFORMS.map(([name, it]) => [`@LinkRoute on ${name}`, { open: onNest(it), routesItself: true }]),
   ]),
 };

@@ -4,6 +4,7 @@ import { messageOf, RelwayError } from '../../core/base/error.js';
 import { type Bag, isObject } from '../../core/base/record.js';
 import { warnOnce } from '../../core/base/warning.js';
 import type { ResolvedLinkOptions } from '../../core/link/options.js';
+import { mainEntityOf } from '../../core/present/main-entity.js';
 import { type Copy, copyOf, presentCopy, withoutSecrets } from '../../core/present/present.js';
 import { splitUrl } from '../../core/routing/base-url.js';
 import type { Core } from '../../core/runtime/core.js';
@@ -15,7 +16,7 @@ import type { RelwayModuleOptions } from './options.js';
 import { linksOfPage, type PresentsDeclaration, presentsOf, relsOf } from './presents.js';
 import type { Replays } from './replays.js';
 import type { PlatformRequest } from './request.js';
-import { isData, mainEntityOf, writeHeaders } from './response.js';
+import { isData, writeHeaders } from './response.js';
 import type { Stages } from './stages.js';
 
 /** What the interceptor knows of a request. */

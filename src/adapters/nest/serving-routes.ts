@@ -1,5 +1,5 @@
 // Finds the routes of the app that serve each link, by trying a sample of the link's path on them.
-import { foldRel } from '../../core/entity/rels.js';
+import { foldRel, writeMethodsOf } from '../../core/entity/rels.js';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
 import { fillParts } from '../../core/template/expand.js';
 import { type AppRoute, joinPaths, type Mount } from './app-routes.js';
@@ -36,18 +36,12 @@ function formsOf({ mount, modulePath, path }: AppRoute) {
 
 export const takes = (route: AppRoute, method: string): boolean => route.method === method || route.method === 'ALL';
 
-const WRITES: Readonly<Record<string, readonly string[]>> = {
-  edit: ['PATCH', 'PUT', 'POST'],
-  update: ['PATCH', 'PUT', 'POST'],
-  delete: ['DELETE', 'POST'],
-};
-
 /** The methods that a client may use on a link, the likeliest first. An `edit` at a URL of its own may be a page. */
 function methodsOf(link: CompiledLink): readonly string[] {
-  const rel = foldRel(link.rel);
-  if (link.declaration.methods || !Object.hasOwn(WRITES, rel)) return link.methods;
+  const writes = writeMethodsOf(link.rel);
+  if (link.declaration.methods || writes.length === 0) return link.methods;
   const hasOwnUrl = link.entry?.leaves[0]?.entries.every(({ route }) => foldRel(route.rel) !== 'canonical');
-  return [...(hasOwnUrl === false ? [] : link.methods), ...(WRITES[rel] as string[])];
+  return [...(hasOwnUrl === false ? [] : link.methods), ...writes];
 }
 
 /** `routesOf` gives the routes that a link is known to be. */

@@ -10,12 +10,13 @@ import {
   pathOutline,
 } from '../../core/describe/api-document.js';
 import { targetsOf } from '../../core/describe/link-objects.js';
+import { contentMemberOf } from '../../core/present/main-entity.js';
 import type { AppLinks } from './app-links.js';
 import { type AppRoute, joinPaths } from './app-routes.js';
 import { linkRouteOf } from './link-route.js';
 import { presentsOf, relsOf } from './presents.js';
 import { linksOfApp, optionsOfApp } from './registry-of.js';
-import { contentMemberOf, sendsResult } from './response.js';
+import { sendsResult } from './response.js';
 import { takes } from './serving-routes.js';
 
 const PAGE_RELS = ['first', 'prev', 'next', 'last'];

@@ -13,6 +13,11 @@ interface Layer {
 
 type MountedApp = Application & { readonly parent?: MountedApp };
 
+/** Express 4 keeps its router in `_router`, and throws if `router` is read. */
+export const isExpress4 = (app: Application): boolean => 'lazyrouter' in app;
+
+const layersOf = (app: Application): Layer[] => Reflect.get(app, isExpress4(app) ? '_router' : 'router')?.stack ?? [];
+
 /** The routes and the sub-apps that take this path, in these layers and the routers among them. */
 function layersAt(layers: readonly Layer[], path: string): Layer[] {
   return layers.flatMap((layer) => {
@@ -37,9 +42,8 @@ export function isForApp({ app, method, baseUrl, path }: Request): boolean {
   // Express does not keep how much of the path each enclosing app took.
   const paths = segments.map((_, taken) => ['', ...segments.slice(taken + 1)].join('/') + path);
   for (let owner: MountedApp | undefined = app; owner; owner = owner.parent) {
-    const { stack } = owner.router as unknown as { stack: Layer[] };
     for (const below of owner.parent ? paths : [baseUrl + path]) {
-      const found = layersAt(stack, below);
+      const found = layersAt(layersOf(owner), below);
       // Nor does it show the routes of a sub-app, so any but the one that the request is in may have this one.
       const subApps = found.filter(({ route }) => !route).length - (owner === app ? 0 : 1);
       if (subApps > 0 || found.some((layer) => takes(layer, verb))) return true;
@@ -47,3 +51,7 @@ export function isForApp({ app, method, baseUrl, path }: Request): boolean {
   }
   return false;
 }
+
+/** Whether the app has a GET route for a path, and not only one for every path. */
+export const hasRoute = (app: Application, path: string): boolean =>
+  layersAt(layersOf(app), path).some((layer) => takes(layer, 'get') && !/\*/.test(String(layer.route?.path)));

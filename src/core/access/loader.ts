@@ -44,6 +44,14 @@ export class Loader implements EntityReader {
     return this.known.size === 0 ? undefined : this.known.get(`${type.id} ${type.identity.keyOf(id)}`);
   }
 
+  /** For a type with no storage: each id costs one call of `reader`. */
+  loadWith(reader: EntityReader, type: RuntimeType, id: unknown): Promise<object | undefined> {
+    const key = `${type.id} ${type.identity.keyOf(id)}`;
+    const entity = this.known.get(key) ?? reader.load(type, id);
+    this.known.set(key, entity);
+    return entity;
+  }
+
   load(type: RuntimeType, id: unknown): Promise<object | undefined> {
     const text = type.identity.keyOf(id);
     const key = `${type.id} ${text}`;

@@ -6,6 +6,7 @@ import { type ReferenceLink, readReferenceField } from '../link/reference.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
 import { mayUseAppRoute } from './app-route.js';
 import type { LinkContext } from './link-context.js';
+import type { EntityReader } from './loader.js';
 import { mayShowTarget } from './shown-secrets.js';
 
 /** Whether a row has more than its id. One with the id alone is an ORM's stub, too bare for an access check. */
@@ -17,7 +18,7 @@ export const isLoadedRow = ({ identity }: RuntimeType, row: object): boolean =>
  * `trustsRows` so is a row that has more than its id. All else comes from storage, in one query for each type.
  */
 function loadTarget(
-  { core, checker }: LinkContext,
+  { core, checker, reader }: LinkContext,
   target: RuntimeType,
   value: unknown,
   trustsRows: boolean,
@@ -26,7 +27,11 @@ function loadTarget(
   const row = isRow(value, target.definition) ? value : undefined;
   if (row && trustsRows && isLoadedRow(target, row)) return row;
   const id = idOf(value, target.definition, core);
-  return target.storage ? checker.loader.load(target, id) : (checker.loader.atHand(target, id) ?? row);
+  if (target.storage) return checker.loader.load(target, id);
+  const needsLoad = reader?.reads?.(target) && !(row && isLoadedRow(target, row));
+  return needsLoad
+    ? checker.loader.loadWith(reader as EntityReader, target, id)
+    : (checker.loader.atHand(target, id) ?? row);
 }
 
 interface Targets {
@@ -147,11 +152,11 @@ function allowedTargets(
   if (reference.by) return after(mayListBy(context, type, entity, reference), (yes) => (yes ? values : []));
   const onMissing = (value: unknown) => {
     const subject = `"${target.id}" ${target.identity.describe(idOf(value, target.definition, core))}`;
-    const reason = target.storage ? `Its target ${subject} is not in storage.` : uncheckable(subject);
+    const canLoad = target.storage || context.reader?.reads?.(target);
+    const reason = canLoad ? `Its target ${subject} is not in storage.` : uncheckable(subject);
     core.linker.drop(type.id, rel, reason);
     // A target type with no storage drops the link from every response.
-    if (!target.storage && reference.kind !== 'field')
-      core.linker.warnOfDrop(type.id, rel, uncheckable(`"${target.id}"`));
+    if (!canLoad && reference.kind !== 'field') core.linker.warnOfDrop(type.id, rel, uncheckable(`"${target.id}"`));
   };
   return viewable(context, type, entity, {
     type: target,

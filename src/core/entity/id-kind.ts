@@ -1,9 +1,9 @@
 // The kinds of id. To add one, add it to ID_KINDS: nothing else in relway asks which kind an id is.
 
 import { own } from '../base/record.js';
+import { DATE, DATETIME } from '../field/date.js';
 import { isObjectIdText, isUuid, OBJECT_ID, UUID } from '../field/id.js';
 import type { ValueKind } from '../field/kind.js';
-import { KINDS } from '../field/kinds.js';
 import { INTEGER, isIntegerText } from '../field/number.js';
 import { STRING } from '../field/string.js';
 
@@ -137,7 +137,7 @@ function orUndefined<T>(action: () => T): T | undefined {
  */
 export function publicIdKind(name: string, form: PublicIdType): IdKind {
   const stored = own<IdKind>(ID_KINDS, form.storedAs);
-  const valueKind = stored?.valueKind ?? own<ValueKind>(KINDS, form.storedAs) ?? STRING;
+  const valueKind = stored?.valueKind ?? own<ValueKind>({ date: DATE, datetime: DATETIME }, form.storedAs) ?? STRING;
   const valid = (id: unknown) => (id == null || valueKind.fault(id) ? undefined : id);
   const decode = (text: string) => valid(valueKind.normalize(orUndefined(() => form.parse(text))));
   const encode = (id: unknown) => (id === undefined ? undefined : orUndefined(() => form.format(id)));

@@ -104,6 +104,13 @@ export function meaningOf(rel: string, ownOperation?: Operation): RelMeaning {
   return { scope, operation: 'view', ...(name.endsWith('-form') ? FORM : READ) };
 }
 
+/** The methods with which an app's own route may serve an `edit`, `update` or `delete` that names none, the likeliest first. */
+export function writeMethodsOf(rel: string): readonly Method[] {
+  const name = foldRel(rel);
+  if (name === 'delete') return ['DELETE', 'POST'];
+  return name === 'edit' || name === 'update' ? ['PATCH', 'PUT', 'POST'] : [];
+}
+
 /** A rel without its prefix or namespace. */
 export function localName(rel: string): string {
   return rel.split(/[:/#]/).findLast(Boolean) as string;

@@ -23,6 +23,7 @@ export interface CopyOptions {
   readonly name?: string;
   /** Dates stay as they are, for a page or a serializer that formats them. */
   readonly keepsDates?: boolean;
+  readonly keepsBigints?: boolean;
   /** The value is not sent as it is, so objects of no known type need no warning. */
   readonly allowsStrays?: boolean;
   /** The type of a plain row that the caller knows of. */
@@ -43,11 +44,6 @@ function serialize(value: Bag, key: string): unknown {
   if (json instanceof Map) return Object.fromEntries(json);
   if (json instanceof Set) return [...json];
   return json instanceof String || json instanceof Number || json instanceof Boolean ? json.valueOf() : json;
-}
-
-function scalar(value: unknown): unknown {
-  if (typeof value === 'bigint') return String(value);
-  return typeof value === 'function' || typeof value === 'symbol' ? undefined : value;
 }
 
 /** What is known of the object or the list whose members are being copied. */
@@ -82,7 +78,7 @@ export class JsonCopier {
       if (isObject(object) && object !== value) sources.push({ object, isLoose: true });
     const copy = isObject(value) ? this.copyValue(value, '', '', { sources, node: undefined, length: 0 }, rows) : value;
     this.strays.checkPlaces();
-    return scalar(copy);
+    return this.scalar(copy);
   }
 
   /** `key` is the value's name or index in its holder, and `name` the nearest name. */
@@ -92,7 +88,7 @@ export class JsonCopier {
     const isBytes = ArrayBuffer.isView(value);
     if (this.options.keepsDates && value instanceof Date) return value;
     const json = serialize(value, name);
-    if (!isObject(json) || isBytes) return scalar(json);
+    if (!isObject(json) || isBytes) return this.scalar(json);
     if (this.path.push(name) > MAX_DEPTH) {
       const fix = 'If they are plain rows, name their types with "type" and "nested". Otherwise remove the cycle.';
       throw new RelwayError('INVALID_VALUE', `present: objects near "${name}" contain each other. ${fix}`);
@@ -103,6 +99,11 @@ export class JsonCopier {
       : this.copyObject(value, json, name, match, holder.node, rows);
     this.path.pop();
     return copy;
+  }
+
+  private scalar(value: unknown): unknown {
+    if (typeof value === 'bigint') return this.options.keepsBigints ? value : String(value);
+    return typeof value === 'function' || typeof value === 'symbol' ? undefined : value;
   }
 
   private matchOf(value: Bag, json: Bag, key: string | number, { sources, node, length }: Holder): Match {
@@ -125,7 +126,7 @@ export class JsonCopier {
     const copy: unknown[] = [];
     for (let at = 0; at < items.length; at++) {
       const item = items[at];
-      copy.push((isObject(item) ? this.copyValue(item, at, name, holder, rows) : scalar(item)) ?? null);
+      copy.push((isObject(item) ? this.copyValue(item, at, name, holder, rows) : this.scalar(item)) ?? null);
     }
     return copy;
   }
@@ -154,7 +155,7 @@ export class JsonCopier {
       const first = this.nodes.length;
       const written = isObject(member)
         ? this.copyValue(member, key, key, holder, isMapOfRows ? rows : rows?.members.get(key))
-        : scalar(member);
+        : this.scalar(member);
       if (written === undefined) continue;
       put<unknown>(copy, key, written);
       if (!isCopy) continue;

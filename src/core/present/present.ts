@@ -21,7 +21,7 @@ import { embedEntities } from './embed.js';
 import type { EntityNode } from './entity-node.js';
 import { type CopyOptions, JsonCopier } from './json-copy.js';
 import { addLinks, listLinksOf, NodeLinks } from './node-links.js';
-import { loadTargets, primeTargets } from './prime-targets.js';
+import { primeTargets } from './prime-targets.js';
 import { allBut, relFilter } from './rel-filter.js';
 import { type RowTypes, rowTypesOf } from './row-types.js';
 import { SecretFields } from './secret-fields.js';
@@ -161,11 +161,8 @@ export async function presentCopy(
 
   // A type with no access handler denies everything, which an app that has none at all cannot mean.
   const hasNoRules = !hasAccessRules(core);
-  if (!hasNoRules) {
-    primeTargets(checker, nodes);
-    if (reader) await loadTargets(core, checker, nodes, reader);
-  }
-  const context: LinkContext = { core, checker, linkOptions: resolved, hidesKeys: true, hasNoRules, askRoute };
+  if (!hasNoRules) primeTargets(checker, nodes);
+  const context: LinkContext = { core, checker, linkOptions: resolved, hidesKeys: true, hasNoRules, askRoute, reader };
   const ofList = main ? undefined : relFilter(core, 'listRels', listRels);
   const links = new NodeLinks(context, nodes);
   await links.build(main, ofRoot, ofList ? allBut(core, ofList, ofItem) : ofItem);

@@ -1,0 +1,160 @@
+// The part of `appLinks` that is the same in every framework.
+import { pathToRegexp } from 'path-to-regexp';
+import { RelwayError, show } from '../../core/base/error.js';
+import { refuseUnknownOptions } from '../../core/base/suggest.js';
+import { warnOnce } from '../../core/base/warning.js';
+import { foldRel, writeMethodsOf } from '../../core/entity/rels.js';
+import type { CompiledLink } from '../../core/link/compiled-link.js';
+import type { ResolvedLinkOptions } from '../../core/link/options.js';
+import { mainEntityOf, selfHrefOf } from '../../core/present/main-entity.js';
+import { copyOf, type Presented, type PresentOptions, presentCopy } from '../../core/present/present.js';
+import type { Registry } from '../../core/registry/registry.js';
+import type { Subject } from '../../core/registry/typed-url.js';
+import { type Core, coreOf } from '../../core/runtime/core.js';
+import { linkOptionsAt } from '../../request/link-options.js';
+import { locate, routedMethod } from '../../request/locate.js';
+import type { Outgoing } from '../../request/message.js';
+import { notFound, problemOf } from '../../request/problem.js';
+import { APP_ROUTES } from '../../request/rules.js';
+import { splitSection } from '../../request/site-section.js';
+import type { EndTurn } from '../../request/turns.js';
+import { checkLoaders, readerFor } from './loaders.js';
+import { addressesOf, addressOf } from './mount.js';
+import {
+  accountOf,
+  admitRequest,
+  checkAdmission,
+  enter,
+  type LinkRoutesOptions,
+  type RequestLine,
+  ROUTE_OPTIONS,
+  type RouteLocals,
+  refuse,
+  visitOf,
+} from './visit.js';
+
+/** A request that a guard lets through. */
+export interface Passage {
+  readonly locals: RouteLocals;
+  /** If it is there, call it when the controller has ended. */
+  readonly endTurn: EndTurn | undefined;
+}
+
+/** `raw` is the object by which the built-in server would know the request. */
+type Guard<Request> = (line: RequestLine, request: Request, raw?: object) => Promise<Passage | Outgoing>;
+
+/** What a framework knows of a request that `send` answers. */
+interface Sending {
+  readonly line: RequestLine;
+  /** Whether the app has a GET route for a path. */
+  readonly isRouted?: (path: string) => boolean;
+  /** Dates and bigints stay as they are, for a serializer with a schema. */
+  readonly keepsValues?: boolean;
+}
+
+export interface Answer extends Presented {
+  /** The URL of the entity that the response is about, for a 201. */
+  readonly location: string | undefined;
+}
+
+const methodsOf = ({ declaration, methods, rel }: CompiledLink): readonly string[] =>
+  declaration.methods ? methods : [...methods, ...writeMethodsOf(rel)];
+
+export class AppLinker<Request extends object> {
+  readonly core: Core;
+
+  constructor(
+    registry: Registry,
+    private readonly options: LinkRoutesOptions<Request> = {},
+  ) {
+    this.core = coreOf(registry, 'appLinks');
+    refuseUnknownOptions('appLinks', options, ROUTE_OPTIONS);
+    checkLoaders(this.core, options.load ?? {});
+    if (options.account !== undefined && typeof options.account !== 'function')
+      throw new RelwayError('INVALID_OPTION', `appLinks: "account" must be a function, not ${show(options.account)}.`);
+    if (options.complete) warnOnce(this.core, 'RELWAY_UNUSED_OPTION', 'appLinks: "complete" is for linkRoutes alone.');
+  }
+
+  guard(subject: Subject, rel: string): Guard<Request> {
+    const { core, options } = this;
+    const { id, links: set } = core.type(subject);
+    if (set.slotsOf(rel).length === 0 && !set.references.some((it) => foldRel(it.rel) === foldRel(rel)))
+      throw set.unknown(rel);
+    const links = set.compiled(set.slotsOf(rel)).filter(({ entry }) => entry);
+    const name = `guard('${id}', '${rel}')`;
+    if (links.length === 0)
+      throw new RelwayError(
+        'UNKNOWN_LINK',
+        `${name}: that link has no route of its own. Guard the link that it leads to.`,
+      );
+    checkAdmission(core, name, options, links);
+    const shapes = links.map(({ entry }) => pathToRegexp(entry?.route.pattern as string).regexp);
+    const methods = [...new Set(links.flatMap(methodsOf))];
+    const drift = ({ method, url }: RequestLine, fix: string) => {
+      const cause = `${name} is for ${methods.join(', ')} ${links[0]?.template}, but guards ${method} ${url.split('?')[0]}`;
+      return new RelwayError('ROUTE_DRIFT', `${cause}. ${fix}`);
+    };
+
+    return async (line, request, raw = request) => {
+      if (!methods.includes(routedMethod(line.method)))
+        throw drift(line, 'Give the link these "methods", or guard another link.');
+      const addresses = addressesOf(core, line);
+      for (const address of addresses) {
+        const located = locate(core, APP_ROUTES, address, (route) => {
+          const link = links.find(({ entry }) => entry?.route === route);
+          return link && { link, methods: methodsOf(link) };
+        });
+        if (!located) continue;
+        const outcome = await admitRequest(core, options, located, request, raw);
+        return 'status' in outcome
+          ? outcome
+          : { locals: enter(core, options, request, outcome), endTurn: outcome.endTurn };
+      }
+      // The app's router takes more than the link does: any text for an integer, another host, capitals.
+      if (addresses.some(({ requestUrl }) => shapes.some((shape) => shape.test(requestUrl.path))))
+        return refuse(options, request, problemOf(notFound()));
+      throw drift(
+        line,
+        "Change the link's template or the route, so that they agree. A common prefix goes in baseUrl.",
+      );
+    };
+  }
+
+  async answer(request: Request, value: unknown, given: PresentOptions = {}, sending: Sending): Promise<Answer> {
+    const { core } = this;
+    const { admitted } = visitOf(request);
+    const ofRoute = admitted?.core === core ? admitted : undefined;
+    // Under `linkRoutes`, its options serve where this has none.
+    const options = { ...ofRoute?.options, ...this.options } as LinkRoutesOptions<Request>;
+    const { keepsValues } = sending;
+    const copy = copyOf(core, value, given, { keepsDates: keepsValues, keepsBigints: keepsValues });
+    const account = 'account' in given ? given.account : await accountOf(options, request);
+    const main = given.format === 'hal' ? undefined : mainEntityOf(copy);
+    const ofRequest = this.linkOptions(given, () => ofRoute?.linkOptions ?? this.linkOptionsOf(sending));
+    const reader = readerFor(options.load ?? {}, request);
+    const presented = await presentCopy(core, copy, { ...given, account }, { ofRequest, reader, main });
+    return { location: selfHrefOf(main ?? mainEntityOf(copy)), ...presented };
+  }
+
+  private linkOptionsOf({ line, isRouted }: Sending): ResolvedLinkOptions {
+    const { core } = this;
+    const { requestUrl, host } = addressOf(core, line, isRouted);
+    return linkOptionsAt(core, requestUrl.prefix, splitSection(core.site, host, requestUrl.path).section);
+  }
+
+  /** What the call says goes before what the request does. */
+  private linkOptions(given: PresentOptions, ofRequest: () => ResolvedLinkOptions): ResolvedLinkOptions {
+    const { params, absolute, alias, variant, language, baseUrl } = given;
+    if (baseUrl !== undefined) return this.core.linkOptions({ params, absolute, alias, variant, language, baseUrl });
+    const own = this.core.linkOptions({ params, absolute, alias, variant, language });
+    const base = ofRequest();
+    return {
+      ...base,
+      params: own.params ? { ...base.params, ...own.params } : base.params,
+      absolute: own.absolute,
+      alias: own.alias,
+      variant: own.variant ?? base.variant,
+      language: own.language ?? base.language,
+    };
+  }
+}

@@ -1,0 +1,233 @@
+import Fastify from 'fastify';
+import { createRegistry, defineEntityType } from 'relway';
+import { appLinks } from 'relway/fastify';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { z } from 'zod';
+import { FRAMEWORKS, serve } from './apps.js';
+
+const access = ({ operation, entity, account }) =>
+  ['view', 'list'].includes(operation) ||
+  (operation === 'create' ? account !== undefined : entity.authorId === account);
+const entityTypes = [
+  defineEntityType({ id: 'user', handlers: { access: () => true }, links: { canonical: '/users/{user}' } }),
+  defineEntityType({
+    id: 'post',
+    idType: 'integer',
+    handlers: { access },
+    fields: { key: { type: 'string', hidden: true } },
+    links: {
+      canonical: '/posts/{post}',
+      collection: '/posts',
+      create: '/posts',
+      edit: '/posts/{post}',
+      author: { to: 'user' },
+    },
+  }),
+];
+const post = (id = 1) => ({ id, authorId: 'ann', key: 'secret' });
+const hrefs = ({ _links: { curies, ...links } }) =>
+  Object.fromEntries(Object.entries(links).map(([rel, { href }]) => [rel.replace('app:', ''), href]));
+
+function warnings() {
+  const spy = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  onTestFinished(() => spy.mockRestore());
+  return () => spy.mock.calls.map(([message]) => message);
+}
+
+describe.each(Object.entries(FRAMEWORKS))('on %s', (_, framework) => {
+  function blog({ registryOptions, ...options } = {}) {
+    const registry = createRegistry({ entityTypes, ...registryOptions });
+    const account = vi.fn(framework.user);
+    const load = { post: ({ id }) => (id === 1 ? post() : undefined), user: vi.fn(({ id }) => ({ id, name: id })) };
+    const links = framework.appLinks(registry, { account, load, ...options });
+    const send = (request, ...rest) => framework.send(links, request, ...rest);
+    const sendEntity = ({ request, entity }) => send(request, entity);
+    const routes = (at = '/posts') => [
+      [
+        'get',
+        at || '/',
+        undefined,
+        ({ request }) => send(request, { items: [post(1), post(2)] }, { type: 'post', listRels: ['create'] }),
+      ],
+      [
+        'post',
+        at || '/',
+        links.guard('post', 'create'),
+        ({ request, status }) => [status(201), send(request, { data: post(3) }, { type: 'post' })][1],
+      ],
+      ['get', `${at}/:id`, links.guard('post', 'canonical'), sendEntity],
+      ['patch', `${at}/:id`, links.guard('post', 'edit'), sendEntity],
+    ];
+    const open = async (list = routes(), mount = '') => serve({ build: () => framework.withRoutes(list, mount) });
+    return { registry, links, account, load, send, routes, open };
+  }
+
+  test('a guarded route gets its entity, and send gives the links that its guards would admit', async () => {
+    const { open, account } = blog();
+    const call = await open();
+    const { body, headers } = await call('PATCH /posts/1', { user: 'ann' });
+    expect(body).toEqual({ id: 1, authorId: 'ann', _links: expect.anything() });
+    expect(hrefs(body)).toMatchObject({ self: '/posts/1', edit: '/posts/1', author: '/users/ann' });
+    expect([headers.link.includes('</posts/1>; rel="edit"'), account.mock.calls.length]).toEqual([true, 1]);
+    expect(hrefs((await call('/posts/1', { user: 'bob' })).body).edit).toBeUndefined();
+    const statuses = ['PATCH /posts/1', '/posts/2', '/posts/abc'].map(
+      async (line) => (await call(line, { user: 'bob' })).status,
+    );
+    expect(await Promise.all(statuses)).toEqual([403, 404, 404]);
+  });
+
+  test('a list has its own links once, and loads each target once; a 201 has Location', async () => {
+    const { open, load } = blog();
+    const call = await open();
+    const { body } = await call('/posts', { user: 'bob' });
+    expect([hrefs(body), body.items.map((it) => hrefs(it).create)]).toEqual([
+      { create: '/posts' },
+      [undefined, undefined],
+    ]);
+    expect([hrefs(body.items[1]).author, load.user.mock.calls.length]).toEqual(['/users/ann', 1]);
+    expect(await call('POST /posts', { user: 'bob' })).toMatchObject({
+      status: 201,
+      headers: { location: '/posts/3' },
+    });
+  });
+
+  test.each([
+    ['before the templates', '/api', '/posts', '/api', undefined],
+    ['that is part of them', '/posts', '', '', undefined],
+    ['that is both', '/api/v1/posts', '', '/api/v1', undefined],
+    ['that baseUrl names', '/api/posts', '', '/api', '/api'],
+  ])('links follow a mount path %s', async (_, mount, at, prefix, baseUrl) => {
+    const { open, routes, send } = blog({ registryOptions: { baseUrl, strict: true } });
+    const search = ['get', `${at}/by/title`, undefined, ({ request }) => send(request, post(), { type: 'post' })];
+    const call = await open([...routes(at), search], mount);
+    const bodies = [
+      (await call(`${prefix}/posts`)).body.items[0],
+      (await call(`${prefix}/posts/1`)).body,
+      (await call(`${prefix}/posts/by/title`)).body,
+    ];
+    expect(bodies.map((body) => hrefs(body).self)).toEqual(Array(3).fill(`${prefix}/posts/1`));
+  });
+
+  test('a mount path that says nothing of the links gives a warning', async () => {
+    const [{ open, send }, seen] = [blog(), warnings()];
+    const call = await open(
+      [['get', '/me', undefined, ({ request }) => send(request, post(), { type: 'post' })]],
+      '/auth',
+    );
+    expect(hrefs((await call('/auth/me')).body).self).toBe('/posts/1');
+    expect(seen()).toEqual([expect.stringContaining('baseUrl')]);
+  });
+
+  test('a route that has drifted from its link is an error, and its controller does not run', async () => {
+    const { open, links } = blog();
+    const run = vi.fn(() => ({}));
+    const call = await open([
+      ['patch', '/articles/:id', links.guard('post', 'edit'), run],
+      ['delete', '/posts/:id', links.guard('post', 'edit'), run],
+    ]);
+    for (const line of ['PATCH /articles/1', 'DELETE /posts/1'])
+      expect(await call(line, { user: 'ann' })).toMatchObject({
+        status: 500,
+        body: { caught: expect.stringContaining(`but guards ${line}`) },
+      });
+    expect(run).not.toHaveBeenCalled();
+  });
+
+  test("onRefusal may throw the app's own error, under guard and under linkRoutes", async () => {
+    const onRefusal = vi.fn(async ({ account }) => {
+      if (!account) throw Object.assign(new Error('Sign in.'), { status: 401 });
+    });
+    const { open, registry, load } = blog({ onRefusal });
+    const call = await open();
+    expect([(await call('PATCH /posts/1')).status, (await call('/posts/x')).status]).toEqual([401, 401]);
+    expect((await call('PATCH /posts/1', { user: 'bob' })).status).toBe(403);
+    expect(onRefusal.mock.lastCall[0]).toEqual({
+      status: 403,
+      detail: 'Your account may not do this.',
+      account: 'bob',
+    });
+    const controllers = { 'entity.post.canonical': framework.handler(() => ({})) };
+    const routed = await serve(
+      framework,
+      framework.linkRoutes(registry, controllers, { account: framework.user, load, onRefusal }),
+    );
+    expect((await routed('/posts/2')).body).toEqual({ caught: 'Sign in.' });
+  });
+
+  test("whatever fails goes to the app's error handler", async () => {
+    const { open, routes, send } = blog({ account: () => Promise.reject(new Error('No sessions.')) });
+    const call = await open([
+      ...routes(),
+      ['get', '/typo', undefined, ({ request }) => send(request, [], { type: 'psot' })],
+    ]);
+    for (const path of ['/posts', '/posts/1']) expect((await call(path)).body).toEqual({ caught: 'No sessions.' });
+    expect((await call('/typo')).body.caught).toMatch(/Did you mean "post"/);
+  });
+
+  test("send follows the request's tenant and language with no guard", async () => {
+    const registry = createRegistry({
+      entityTypes: [
+        defineEntityType({ id: 'page', handlers: { access: () => true }, links: { canonical: '/pages/{page}' } }),
+      ],
+      baseUrl: 'https://{tenant}.example.com',
+      languages: { default: 'en', prefixes: { en: '', fr: 'fr' } },
+    });
+    const links = framework.appLinks(registry);
+    const pages = ['a', 'b'].map((tenant) => ({ id: tenant, tenant }));
+    const route = [
+      'get',
+      '/fr/news',
+      undefined,
+      ({ request }) => framework.send(links, request, pages, { type: 'page' }),
+    ];
+    const call = await serve({ build: () => framework.withRoutes([route]) });
+    expect((await call('/fr/news', { host: 'a.example.com' })).body.map((it) => hrefs(it).self)).toEqual([
+      '/fr/pages/a',
+      undefined,
+    ]);
+  });
+
+  test('a guard that could admit nobody is refused when it is made', () => {
+    const { links, registry } = blog();
+    expect(() => links.guard('post', 'edti')).toThrow(/Did you mean "edit"/);
+    expect(() => links.guard('post', 'author')).toThrow(/no route of its own/);
+    expect(() => framework.appLinks(registry).guard('post', 'edit')).toThrow(/"account" must be a function/);
+    expect(() => blog({ load: {} }).links.guard('post', 'edit')).toThrow(/cannot load its entity/);
+  });
+});
+
+describe("Fastify's response schemas", () => {
+  const links = appLinks(createRegistry({ entityTypes }), { load: { user: () => ({ id: 'ann', name: 'Ann' }) } });
+  const row = { ...post(), at: new Date(0), views: 5n };
+  const answer = (app, schema) =>
+    app
+      .get('/posts/:id', { schema: { response: { 200: schema } } }, (request, reply) =>
+        links.send(request, reply, row, { type: 'post' }),
+      )
+      .inject('/posts/1');
+
+  test('are given dates and bigints as the row has them', async () => {
+    const app = Fastify().setSerializerCompiler(
+      ({ schema }) =>
+        (data) =>
+          JSON.stringify(schema.parse(data)),
+    );
+    const response = await answer(
+      app,
+      z.object({ at: z.date(), views: z.bigint().transform(Number), _links: z.looseObject({}) }),
+    );
+    expect(response.json()).toMatchObject({
+      at: '1970-01-01T00:00:00.000Z',
+      views: 5,
+      _links: { self: { href: '/posts/1' } },
+    });
+  });
+
+  test('give a warning if they drop the links', async () => {
+    const seen = warnings();
+    expect((await answer(Fastify(), { type: 'object', properties: { id: { type: 'integer' } } })).json()).toEqual({
+      id: 1,
+    });
+    expect(seen()).toEqual([expect.stringContaining('GET /posts/:id has no "_links"')]);
+  });
+});
