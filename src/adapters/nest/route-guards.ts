@@ -1,11 +1,16 @@
-// Finds, at start-up, which of a route's guards decide its link.
-import type { CanActivate } from '@nestjs/common';
+// Finds, at start-up, which of a route's guards decide its link, and notes what those leave on a real request.
+import type { CanActivate, ExecutionContext } from '@nestjs/common';
 import { GUARDS_METADATA } from '@nestjs/common/constants.js';
 import type { ApplicationConfig } from '@nestjs/core';
+import { GuardsContextCreator } from '@nestjs/core/guards/guards-context-creator.js';
+import { isObservable, lastValueFrom } from 'rxjs';
+import { type Awaitable, after } from '../../core/base/awaitable.js';
 import { RelwayError, show } from '../../core/base/error.js';
-import { isObject } from '../../core/base/record.js';
+import { type Bag, isObject } from '../../core/base/record.js';
 import { refuseUnknownOptions } from '../../core/base/suggest.js';
 import type { AppRoute } from './app-routes.js';
+import type { Writes } from './stand-in.js';
+import { wrapMethod } from './wrap-method.js';
 
 /** A guard's class, which stands for its subclasses too, or a guard itself. */
 type GuardName = (abstract new (...args: never[]) => CanActivate) | CanActivate;
@@ -18,9 +23,10 @@ export interface GuardOptions {
   readonly ignore?: readonly GuardName[];
 }
 
+const refuse = (cause: string) => new RelwayError('INVALID_OPTION', `RelwayModule: ${cause}`);
+
 export function checkGuardOptions(options: GuardOptions): void {
   refuseUnknownOptions('"guards" of RelwayModule', options, ['follow', 'ignore']);
-  const refuse = (cause: string) => new RelwayError('INVALID_OPTION', `RelwayModule: ${cause}`);
   const { follow = [], ignore = [] } = options;
   for (const [name, list] of Object.entries({ follow, ignore })) {
     if (!Array.isArray(list) || !list.every((it) => typeof it === 'function' || isObject(it)))
@@ -30,30 +36,84 @@ export function checkGuardOptions(options: GuardOptions): void {
   if (both) throw refuse(`${nameOf(both)} is in both guards.follow and guards.ignore. Keep one.`);
 }
 
+const classOf = (guard: object): { readonly name: string } | undefined =>
+  typeof guard === 'function' ? guard : guard.constructor;
+
+/** Nest gives the class of a mixin a random name. */
 export const nameOf = (guard: object): string =>
-  (typeof guard === 'function' ? guard.name : guard.constructor?.name) || show(guard);
+  classOf(guard)?.name.replace(/^[\da-f]{21}$/, "A mixin, such as AuthGuard('jwt'),") || show(guard);
 
 /** The guard, its class and that class's ancestors, nearest first. */
 function namesOf(guard: object): object[] {
   const names = typeof guard === 'function' ? [] : [guard];
-  let Class: object | null = typeof guard === 'function' ? guard : guard.constructor;
-  for (; typeof Class === 'function'; Class = Object.getPrototypeOf(Class)) names.push(Class);
+  for (let Class = classOf(guard); typeof Class === 'function'; Class = Object.getPrototypeOf(Class)) names.push(Class);
   return names;
 }
 
+/** A guard's answer, in whichever form it gives it. */
+export const activate = (guard: CanActivate, context: ExecutionContext): Awaitable<unknown> =>
+  after<unknown, unknown>(guard.canActivate(context), (it) => (isObservable(it) ? lastValueFrom(it) : it));
+
+const replaced = new WeakMap<object, Map<string, { readonly value: unknown }>>();
+const NOTHING: Writes = new Map();
+
+/**
+ * The members that followed guards set on a real request, with their earlier values. They are about its own route, so
+ * the guards of a link must not find them.
+ */
+export const beforeGuards = (request: object): Writes => replaced.get(request) ?? NOTHING;
+
+const noting = (guard: CanActivate): CanActivate => ({
+  canActivate(context) {
+    if (context.getType() !== 'http') return guard.canActivate(context);
+    const request = context.getArgByIndex<Bag>(0);
+    const before = { ...request };
+    return after(activate(guard, context), (result) => {
+      const members = replaced.get(request) ?? new Map();
+      for (const key of Object.keys(request))
+        if (request[key] !== before[key] && !members.has(key)) members.set(key, { value: before[key] });
+      replaced.set(request, members);
+      return Boolean(result);
+    }) as boolean | Promise<boolean>;
+  },
+});
+
+/** On an app's configuration, which is all that Nest knows of the app when it collects the guards of a route. */
+const WATCH = Symbol.for('relway.watchGuard');
+
+function watchGuards(config: ApplicationConfig, watch: (guard: CanActivate) => CanActivate): void {
+  Reflect.set(config, WATCH, watch);
+  wrapMethod(GuardsContextCreator.prototype, 'create', (create) => {
+    return function (this: { config?: { [WATCH]?: typeof watch } }, ...args: unknown[]) {
+      return (create.apply(this, args) as CanActivate[]).map((guard) => this.config?.[WATCH]?.(guard) ?? guard);
+    };
+  });
+}
+
 export class RouteGuards {
-  /** The first route of each guard that is in neither list. */
-  private readonly unlisted = new Map<string, AppRoute>();
-  private readonly followed = new Set<object>();
+  /** By its class, the first route of each guard that is in neither list. */
+  private readonly unlisted = new Map<object, AppRoute>();
+  private readonly used = new Set<object>();
+  private readonly follow: readonly object[];
+  private readonly ignore: readonly object[];
 
   constructor(
     private readonly config: ApplicationConfig,
-    private readonly options: GuardOptions = {},
-  ) {}
+    { follow = [], ignore = [] }: GuardOptions = {},
+  ) {
+    this.follow = follow;
+    this.ignore = ignore;
+    const isFollowed = (guard: object) => this.follow.includes(this.entryFor(guard) as object);
+    if (follow.length > 0) watchGuards(config, (guard) => (isFollowed(guard) ? noting(guard) : guard));
+  }
+
+  /** The nearest name of a guard that is in either list. */
+  private entryFor(guard: object): object | undefined {
+    return namesOf(guard).find((it) => this.follow.includes(it) || this.ignore.includes(it));
+  }
 
   /** Those to ask, in Nest's order. */
   of(route: AppRoute): CanActivate[] {
-    const { follow = [], ignore = [] } = this.options as Record<string, readonly object[] | undefined>;
     const scoped = this.config.getGlobalRequestGuards().flatMap(({ metatype }) => metatype ?? []);
     const guards: object[] = [
       ...this.config.getGlobalGuards(),
@@ -62,29 +122,29 @@ export class RouteGuards {
       ...(Reflect.getMetadata(GUARDS_METADATA, route.handler) ?? []),
     ];
     return guards.flatMap((guard) => {
-      const listed = namesOf(guard).find((it) => follow.includes(it) || ignore.includes(it));
-      if (!listed && !this.unlisted.has(nameOf(guard))) this.unlisted.set(nameOf(guard), route);
-      if (!listed || ignore.includes(listed)) return [];
-      this.followed.add(listed);
+      const [entry, Class = guard] = [this.entryFor(guard), classOf(guard)];
+      if (!entry && !this.unlisted.has(Class)) this.unlisted.set(Class, route);
+      if (!entry || this.ignore.includes(entry)) return [];
+      this.used.add(entry);
+      const name = `${nameOf(guard)} on ${route.name}`;
+      if (namesOf(guard).some((it) => nameOf(it) === 'ThrottlerGuard'))
+        throw refuse(`${name} would count each link as a request. Put it in guards.ignore.`);
       if (typeof guard !== 'function') return guard as CanActivate;
       const provider = scoped.includes(guard) ? undefined : route.module.injectables.get(guard);
       if (provider && !provider.isTransient && provider.isDependencyTreeStatic())
         return provider.instance as CanActivate;
-      const cause = `${nameOf(guard)} on ${route.name} is transient or request-scoped, so it cannot be asked about links`;
-      throw new RelwayError(
-        'INVALID_OPTION',
-        `RelwayModule: ${cause}. Give it the default scope, or put it in guards.ignore.`,
-      );
+      const fix = 'Give it the default scope, or put it in guards.ignore.';
+      throw refuse(`${name} is transient or request-scoped, so it cannot be asked about links. ${fix}`);
     });
   }
 
   /** To call after `of` for each linked route. */
   warnings(): string[] {
-    const unused = (this.options.follow ?? []).filter((it) => !this.followed.has(it));
+    const unused = this.follow.filter((it) => !this.used.has(it));
     return [
       ...[...this.unlisted].map(
-        ([name, route]) =>
-          `${name} guards ${route.name}, so its link may be offered to those whom it refuses. Put it in guards.follow or guards.ignore.`,
+        ([guard, route]) =>
+          `${nameOf(guard)} guards ${route.name}, so its link may be offered to those whom it refuses. Put it in guards.follow or guards.ignore.`,
       ),
       ...unused.map((guard) => `${nameOf(guard)} is in guards.follow, but no linked route has it.`),
     ];

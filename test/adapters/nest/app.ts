@@ -47,7 +47,10 @@ export const hrefs = ({ _links: { curies, ...links } }) =>
   Object.fromEntries(Object.entries(links).map(([rel, { href }]) => [rel.replace(/.*[:/]/, ''), href]));
 
 /** Starts an app on loopback. `setUp` does what a `main.ts` would. */
-export async function start(Adapter, { options = {}, relway, imports = [], setUp, ...metadata }) {
+export async function start(
+  Adapter,
+  { options = {}, relway, imports = [], guards = [new SignIn()], setUp, ...metadata },
+) {
   const root = relway ?? RelwayModule.forRoot({ entityTypes: [Post, User], ...options });
   const module = await Test.createTestingModule({ ...metadata, imports: [...imports, root] }).compile();
   const [warnings, errors] = [[], []];
@@ -58,7 +61,7 @@ export async function start(Adapter, { options = {}, relway, imports = [], setUp
   };
   const app = module.createNestApplication(new Adapter(), { logger });
   onTestFinished(() => app.close());
-  app.useGlobalGuards(new SignIn());
+  app.useGlobalGuards(...guards);
   await setUp?.(app);
   await app.listen(0, '127.0.0.1');
   const origin = await app.getUrl();
