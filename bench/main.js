@@ -14,6 +14,7 @@ const ROWS = [
   'present',
   'nest:plain',
   'nest:serializer',
+  'nest:guards',
   'match:1',
   'match:10',
   'http',
