@@ -42,14 +42,16 @@ const JEST = {
 };
 
 /** It prints what each platform answers. */
-const APP = `import { ClassSerializerInterceptor, Controller, Get, Injectable, UseInterceptors, VersioningType } from '@nestjs/common';
+const APP = `import { CacheInterceptor, CacheModule } from '@nestjs/cache-manager';
+import { ClassSerializerInterceptor, ConflictException, Controller, Delete, type ExecutionContext, Get, Injectable, SetMetadata, UseGuards, UseInterceptors, VersioningType } from '@nestjs/common';
+import { Reflector } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Test } from '@nestjs/testing';
 import { Exclude } from 'class-transformer';
-import { EntityType, Handler, Link, type Registry } from 'relway';
+import { EntityType, Field, Handler, Link, type Registry } from 'relway';
 import { createHandler } from 'relway/http';
-import { InjectRegistry, LinkRoute, RelwayModule, RouteEntity } from 'relway/nest';
+import { InjectRegistry, LinkOf, LinkRoute, RelwayModule, RouteEntity } from 'relway/nest';
 
 @Injectable() class Rules { allows = true; }
 @Injectable() class Access { constructor(private rules: Rules) {} access() { return this.rules.allows; } }
@@ -71,23 +73,57 @@ class Posts {
   @LinkRoute(Post, 'publish') publish(@RouteEntity() post: Post) { return post; }
 }
 
+@EntityType({ id: 'note', idType: 'integer' })
+class Note { @Exclude() id = 2; title = 'a'; @Field({ type: 'string', hidden: true }) key = 'secret'; }
+
+@Injectable()
+class Roles {
+  constructor(private reflector: Reflector) {}
+  async canActivate(context: ExecutionContext) {
+    const request = context.switchToHttp().getRequest();
+    request.needs ??= this.reflector.get('role', context.getHandler()) ?? 'none';
+    return request.needs === 'none' || request.needs === request.headers.role;
+  }
+}
+
+@Controller('notes')
+@UseGuards(Roles)
+class Notes {
+  @Get('taken') taken() { throw new ConflictException({ note: new Note() }); }
+  @Get(':id') @LinkOf(Note, 'canonical') @UseInterceptors(CacheInterceptor, ClassSerializerInterceptor) one() { return new Note(); }
+  @Delete(':id') @LinkOf(Note, 'delete') @SetMetadata('role', 'admin') remove() {}
+}
+
+async function noteAnswers(url: string) {
+  const words: unknown[] = [];
+  for (const role of ['admin', 'guest']) {
+    const response = await fetch(url + '2', { headers: { role } });
+    const { _links, ...note } = (await response.json()) as { _links: Record<string, { href: string }> };
+    const removal = Object.entries(_links).find(([rel]) => rel.endsWith('delete'));
+    words.push(response.headers.get('x-cache'), Object.keys(note), removal?.[1].href ?? 'withheld');
+  }
+  const { note } = (await (await fetch(url + 'taken')).json()) as { note: object };
+  return [...words, Object.keys(note)];
+}
+
 export async function answers() {
   const lines: string[] = [];
   for (const adapter of [new ExpressAdapter(), new FastifyAdapter()]) {
-    const imports = [RelwayModule.forRoot({ entityTypes: [Post], load: { post: () => new Post() } })];
-    const module = await Test.createTestingModule({ imports, controllers: [Posts], providers: [Access, Rules] }).compile();
+    const imports = [CacheModule.register(), RelwayModule.forRoot({ entityTypes: [Post], load: { post: () => new Post() }, guards: { follow: [Roles] } })];
+    const module = await Test.createTestingModule({ imports, controllers: [Posts, Notes], providers: [Access, Rules] }).compile();
     const app = module.createNestApplication(adapter);
     await app.setGlobalPrefix('api').enableVersioning({ type: VersioningType.URI, defaultVersion: '1' }).listen(0, '127.0.0.1');
     const response = await fetch((await app.getUrl()) + '/api/v1/posts/1/publish', { method: 'POST' });
     const page = await fetch((await app.getUrl()) + response.headers.get('location'));
-    lines.push([response.status, Object.keys((await response.json()) as object), await page.text()].join(' '));
+    lines.push([response.status, Object.keys((await response.json()) as object), await page.text(), ...(await noteAnswers((await app.getUrl()) + '/api/v1/notes/'))].join(' '));
     await app.close();
   }
   return lines.join('; ');
 }
 `;
 const MAIN = "import { answers } from './app.js';\nanswers().then(console.log);\n";
-const ANSWERS = '201 id,_links <!doctype html>; 201 id,_links <!doctype html>';
+const ANSWER = '201 id,_links <!doctype html> MISS title /api/v1/notes/2 HIT title withheld id,title';
+const ANSWERS = `${ANSWER}; ${ANSWER}`;
 
 const WITH_TYPEORM = {
   'src/author.ts': `import { EntityType } from 'relway';
@@ -126,7 +162,8 @@ function install(app, tarball, version, ...more) {
   const nest = ['common', 'core', 'platform-express', 'platform-fastify', 'testing'].map(
     (it) => `@nestjs/${it}@${version}`,
   );
-  app.install(tarball, ...nest, 'rxjs', 'class-transformer', 'typescript@5', '@types/node@20', ...more);
+  const cache = [`@nestjs/cache-manager@${version === 11 ? 3 : version}`, 'cache-manager'];
+  app.install(tarball, ...nest, ...cache, 'rxjs', 'class-transformer', 'typescript@5', '@types/node@20', ...more);
 }
 
 export function checkNest(tarball) {
@@ -145,5 +182,5 @@ export function checkNest(tarball) {
   install(next, tarball, 12);
   next.run('npx', 'tsc');
   assert.equal(next.run(process.execPath, 'dist/main.js'), `${ANSWERS}\n`);
-  console.log('ok: a Nest 12 project runs');
+  console.log('ok: a Nest 12 project runs, with guards, the serializer, the cache and exceptions');
 }
