@@ -2,12 +2,9 @@ import { ClassSerializerInterceptor, Module } from '@nestjs/common';
 import { APP_GUARD, APP_INTERCEPTOR } from '@nestjs/core';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { RelwayModule } from 'relway/nest';
-import { DataSource } from 'typeorm';
 import { PostsController, UsersController } from './controllers.js';
 import { Post, User } from './entities.js';
-import { relwayOptions } from './links.js';
-import { PagesModule } from './pages.module.js';
-import { SignInGuard } from './sign-in.js';
+import { RolesGuard, SignInGuard } from './guards.js';
 
 const url = process.env.DATABASE_URL;
 
@@ -20,12 +17,12 @@ const database = url
   imports: [
     TypeOrmModule.forRoot({ ...database, entities: [Post, User], synchronize: true }),
     TypeOrmModule.forFeature([Post, User]),
-    RelwayModule.forRootAsync({ inject: [DataSource], useFactory: relwayOptions }),
-    PagesModule,
+    RelwayModule.forRoot({ guards: { follow: [SignInGuard, RolesGuard] }, showMethods: true }),
   ],
   controllers: [PostsController, UsersController],
   providers: [
     { provide: APP_GUARD, useClass: SignInGuard },
+    { provide: APP_GUARD, useClass: RolesGuard },
     { provide: APP_INTERCEPTOR, useClass: ClassSerializerInterceptor },
   ],
 })

@@ -1,46 +1,57 @@
+import { ApiProperty } from '@nestjs/swagger';
 import { Exclude } from 'class-transformer';
-import { type AccessQuestion, EntityType, Field, Handler, Link, LinkTo } from 'relway';
+import { type AccessQuestion, EntityType, Handler, LinkTo } from 'relway';
 import { Column, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
+
+export const ROLES = ['editor', 'writer', 'reader'] as const;
+
+export type Role = (typeof ROLES)[number];
 
 @Entity()
 @EntityType({ id: 'user', idType: 'integer' })
-@Link('canonical', '/users/{user}')
-@Handler('access', { access: ({ operation }: AccessQuestion) => operation === 'view' })
 export class User {
   @PrimaryGeneratedColumn()
+  @ApiProperty({ type: 'integer' })
   id!: number;
 
   @Column('text')
+  @ApiProperty({ type: String })
   name!: string;
+
+  @Column('text')
+  @ApiProperty({ type: String, enum: ROLES })
+  role!: Role;
 
   @Column('text')
   @Exclude()
   token!: string;
 }
 
-/** Everyone may read a post, and its author may do anything. */
+/** This rule needs the row, so no guard has it. The controller applies it, and `access` tells relway of it. */
+export const mayEdit = (user: User | undefined, post: Post | undefined): boolean =>
+  user !== undefined && (user.role === 'editor' || user.id === post?.author.id);
+
 const access = ({ operation, entity, account }: AccessQuestion<Post, User | undefined>) =>
-  operation === 'view' || operation === 'list' || (account !== undefined && entity?.author.id === account.id);
+  operation !== 'update' || mayEdit(account, entity);
 
 @Entity()
-@EntityType({ id: 'post', idType: 'integer' })
-@Link('canonical', '/posts/{post}')
-@Link('collection', '/posts')
-@Link('edit-form', '/posts/{post}/edit')
-@Link('publish', '/posts/{post}/publish', { methods: ['POST'], when: { status: 'draft' } })
-@LinkTo('author', 'user')
 @Handler('access', { access })
+@LinkTo('author', 'user')
+@EntityType({ id: 'post', idType: 'integer' })
 export class Post {
   @PrimaryGeneratedColumn()
+  @ApiProperty({ type: 'integer' })
   id!: number;
 
   @Column('text')
-  @Field()
+  @ApiProperty({ type: String })
   title!: string;
 
   @Column('text', { default: 'draft' })
+  @ApiProperty({ type: String, enum: ['draft', 'published'] })
   status!: 'draft' | 'published';
 
   @ManyToOne(() => User, { eager: true, nullable: false })
+  @ApiProperty({ type: User })
   author!: User;
 }

@@ -1,7 +1,4 @@
-import { createRegistry } from 'relway';
-import { DataSource } from 'typeorm';
-import { Post, User } from './entities.js';
-import { relwayOptions } from './links.js';
+import { registryOf } from 'relway/nest';
+import { createApp } from './create-app.js';
 
-const db = new DataSource({ type: 'better-sqlite3', database: ':memory:', entities: [Post, User] });
-export default createRegistry(relwayOptions(db));
+export default createApp({ preview: true }).then(registryOf);
