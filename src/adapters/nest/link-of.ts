@@ -44,6 +44,7 @@ export function LinkOf(subject: Subject, rel: string, options: LinkOfOptions = {
     if (typeof handler !== 'function') throw refuse("it decorates a controller's methods. Move it above one.");
     if (subject == null) throw refuse('its entity type is undefined. Look for a circular import.');
     if (typeof rel !== 'string') throw refuse(`its rel cannot be ${show(rel)}. Write @LinkOf(Post, 'canonical').`);
+    if (foldRel(rel) === 'self') throw refuse(`"self" is derived from "canonical". Write 'canonical' here.`);
     Reflect.defineMetadata(LINK_OF, [{ subject, rel, options }, ...linksOfHandler(handler)], handler);
   };
 }
@@ -128,6 +129,17 @@ function idParams(template: string, draft: EntityTypeDraft): Bag {
   return { ...(named !== draft.id && { [named]: key }), ...(names.includes('id') && { id: null }) };
 }
 
+/** Whether a link with this rel must tell one entity from another. */
+export const isOfOneEntity = (rel: string): boolean => /^(?:canonical|edit|update|delete)$/.test(foldRel(rel));
+
+/** With no id in its path, the last parameter names the entity. As a property, it is missed aloud and not left open. */
+function lastAsProperty(template: string, rel: string, draft: EntityTypeDraft): Bag {
+  const last = /\{(\w+)\}[^{]*$/.exec(template)?.[1];
+  const hasId = namesIn(template).includes('id') || namedLike(template, draft) !== undefined;
+  const isMapped = last === undefined || draft.params?.[last] !== undefined;
+  return hasId || isMapped || !isOfOneEntity(rel) ? {} : { [last]: last };
+}
+
 /** The key in a definition of the link that a `@LinkOf` stands for. */
 export function keyOf(links: Readonly<Bag>, { rel, options }: RouteLink): string | undefined {
   const isIt = (key: string, link: unknown) =>
@@ -158,7 +170,11 @@ function addLink(draft: EntityTypeDraft, routeLink: RouteLink): void {
   const taken = routes.flatMap(({ method }) => (method === 'ALL' ? [] : (method as Method)));
   const methods = [...new Set([...taken, ...(declared?.methods ?? [])])];
   const isRemoval = methods.join() === 'DELETE' && meaningOf(rel).operation === 'view';
-  const params = { ...(!declared && idParams(template, draft)), ...declared?.params, ...options.params };
+  const params = {
+    ...(!declared && { ...lastAsProperty(template, rel, draft), ...idParams(template, draft) }),
+    ...declared?.params,
+    ...options.params,
+  };
   const link = {
     template,
     ...(isRemoval && { operation: 'delete' }),

@@ -15,7 +15,7 @@ import { trace } from '../../core/runtime/trace.js';
 /** Options of `@Presents`. */
 export interface PresentsOptions extends Pick<PresentOptions, 'nested' | 'rels' | 'itemRels' | 'listRels'> {
   /** Gives the position of the page that the handler returned, for its `first`, `prev`, `next` and `last` links. */
-  page?(body: unknown, request: object): PagePosition | undefined;
+  page?(body: unknown, request: object): PagePosition | undefined | Promise<PagePosition | undefined>;
   /** Your own names for the query parameters of those links, such as `{ size: 'limit' }`. */
   readonly pageNames?: PageLinksOptions['names'];
 }
@@ -80,17 +80,17 @@ export function linksOfPage(
 
 /** Notes the types of the rows in a handler's result, before a serializer or an interceptor copies them. */
 export function markRows(core: Core, result: object, { subject, nested }: PresentsDeclaration, name: string): void {
+  const copyAs = (type?: Subject) => copyOf(core, result, { type, nested }, { name, allowsStrays: true });
   let copy: ReturnType<typeof copyOf>;
   try {
-    copy = copyOf(core, result, { type: subject || undefined, nested }, { name, allowsStrays: true });
+    copy = copyAs(subject || undefined);
   } catch (error) {
     if (!(error instanceof RelwayError && error.code === 'MISSING_VALUE')) throw error;
-    warnOnce(
-      core,
-      'RELWAY_UNKNOWN_OBJECT',
-      `@Presents on ${name} found no rows. ${error.message.replace('present: t', 'T')}`,
-    );
-    return;
+    // An envelope of the app's own may hold instances, or rows that `nested` names.
+    copy = copyAs();
+    const cause = error.message.replace('present: t', 'T').replace('replace "type" with', 'add');
+    if (copy.nodes.length === 0)
+      warnOnce(core, 'RELWAY_UNKNOWN_OBJECT', `@Presents on ${name} found no rows. ${cause}`);
   }
   for (const { entity, type, parent } of copy.nodes) {
     const { definition } = type;

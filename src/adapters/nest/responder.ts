@@ -55,7 +55,7 @@ async function addLinks(exchange: Exchange, copy: Copy, presents: PresentsDeclar
   const request = http.getRequest<PlatformRequest>();
   const { rels, itemRels, listRels } = relsOf(options, presents);
   const { path, search } = splitUrl(request.originalUrl);
-  const position = presents?.page?.(stages.results.at(-1) ?? copy.json, request);
+  const position = await presents?.page?.(stages.results.at(-1) ?? copy.json, request);
   const url = core.site.base.path + belowBase(core, path) + (search && `?${search}`);
   const links = presents && position ? linksOfPage(core, presents, handlerName(context), url, position) : [];
   const main = mainEntityOf(copy);

@@ -4,11 +4,23 @@ import { isStrict, warnOnce } from '../../core/base/warning.js';
 import { relFilter } from '../../core/present/rel-filter.js';
 import type { AppLinks, BuiltInLinks } from './app-links.js';
 import { controllerMethods } from './app-routes.js';
-import { linksOfHandler } from './link-of.js';
+import { isOfOneEntity, linksOfHandler } from './link-of.js';
 import type { RelwayModuleOptions } from './options.js';
 import { presentsOf } from './presents.js';
 import { checkProvider } from './providers.js';
 import { RouteGuards } from './route-guards.js';
+
+/** A route such as `/users/me` would be every user's link. */
+function sameForAll(links: AppLinks): string[] {
+  const fixed = links.routes().filter(({ path, mount, host = '' }) => !/[:*]/.test(host + mount.path + path));
+  const fix = 'Move it to a route with :id, or say who has it with "when", or pass params: {} if there is only one.';
+  const lines = fixed.flatMap(({ name, path, handler }) =>
+    linksOfHandler(handler)
+      .filter(({ rel, options }) => isOfOneEntity(rel) && !options.when && !options.params)
+      .map(({ rel }) => `@LinkOf on ${name}: ${path} has no parameter, so it is the "${rel}" of every entity. ${fix}`),
+  );
+  return [...new Set(lines)];
+}
 
 /** So that a mistake does not wait for the first request. */
 function checkDeclarations(links: AppLinks, options: RelwayModuleOptions): string[] {
@@ -24,7 +36,7 @@ function checkDeclarations(links: AppLinks, options: RelwayModuleOptions): strin
   }
   const stray = methods.filter(({ handler }) => linksOfHandler(handler).length > 0 && !routed.has(handler));
   const lines = stray.map(({ name }) => `${name} has @LinkOf, but no route. Give it @Get, @Post or the like.`);
-  if (declared.types.size > 0) return lines;
+  if (declared.types.size > 0) return [...lines, ...sameForAll(links)];
   return [
     'No response can get a link, as there is no entity type. Put @LinkOf on a route, or list types in "entityTypes".',
   ];

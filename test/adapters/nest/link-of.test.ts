@@ -127,6 +127,45 @@ describe.each(PLATFORMS)('on %s', (_, Adapter) => {
     expect(text).not.toMatch(/href|secret/);
   });
 
+  test("an envelope of the app's own is presented with no warning, and its page may be a promise", async () => {
+    const page = async ({ count }) => ({ page: 1, size: 1, total: count });
+    @Controller('notes')
+    class Notes {
+      @Get('instances') @Presents(Note, { page }) instances() {
+        return { notes: [new Note()], count: 2 };
+      }
+      @Get('rows') @Presents(Note, { page, nested: { notes: Note } }) rows() {
+        return { notes: [{ ...new Note() }], count: 2 };
+      }
+      @Get(':id') @LinkOf(Note, 'canonical') one() {}
+    }
+    const { call } = await app([Notes], { options: { ...withNoGuards.options, strict: true } });
+    for (const path of ['/notes/instances', '/notes/rows']) {
+      const { body } = await call(path);
+      expect([hrefs(body).next, hrefs(body.notes[0]).self]).toEqual([`${path}?page=2&size=1`, '/notes/7']);
+    }
+  });
+
+  test('a link that cannot tell one entity from another is reported', async () => {
+    const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    @Controller('notes')
+    class Notes {
+      @Patch('mine') @LinkOf(Note, 'edit') mine() {}
+      @Put('only') @LinkOf(Note, 'update', { params: {} }) only() {}
+      @Delete('in/:folder') @LinkOf(Note, 'delete') remove() {}
+      @Get(':uuid') @LinkOf(Note, 'canonical') one() {
+        return new Note();
+      }
+    }
+    const { call, warnings } = await app([Notes], withNoGuards);
+    expect(warnings).toEqual([expect.stringMatching(/Notes.mine: \/notes\/mine has no parameter/)]);
+    const { canonical, delete: remove } = hrefs((await call('/notes/7')).body);
+    expect([canonical, remove]).toEqual([undefined, '/notes/in/inbox']);
+    expect(warn.mock.calls[0][0]).toContain('"uuid"');
+    expect(() => LinkOf(Note, 'self')(Notes.prototype, 'one', { value() {} })).toThrow(/Write 'canonical'/);
+  });
+
   test('@Presents(false) adds no links and removes secrets, and the module has default rels', async () => {
     const { call } = await app([notesController()], { options: { rels: ['self'] } });
     expect((await call('/notes/plain')).body).toEqual({ id: 7, status: 'draft', folder: 'inbox' });
