@@ -40,3 +40,9 @@ export const openapiTypescriptPath = find(
   [resolve('test/clients/openapi-typescript/node_modules/openapi-typescript/bin/cli.js')],
   'Run "npm ci --prefix test/clients/openapi-typescript".',
 );
+
+export const prismaPath = find(
+  'Prisma',
+  [resolve('test/orms/prisma/node_modules/prisma/build/index.js')],
+  'Run "npm ci --ignore-scripts --prefix test/orms/prisma".',
+);
