@@ -14,8 +14,11 @@ import { FORM } from './http/form-body.js';
 
 const MAX_CACHED = 64;
 
-/** Every response is UTF-8, and a profile is only a hint. Negotiator would take either parameter for another media type. */
-const IGNORED_PARAMETERS = /;[ \t]*(?:charset="?utf-?8"?|profile=(?:"[^"]*"|[^;,]*))/gi;
+/**
+ * Every response is UTF-8, and no format has variants by a parameter such as `profile` or Nest's `v`. Negotiator would take
+ * each for another media type. So only the weight stays, and another charset.
+ */
+const IGNORED_PARAMETERS = /;[ \t]*(?:charset="?utf-?8"?|(?!q=|charset=)[^\s;,="]+=(?:"[^"]*"|[^;,]*))/gi;
 
 /** Gives a function that picks the media type that an `Accept` header prefers. The earlier one wins a tie. */
 function negotiator(mediaTypes: readonly string[]): (accept: string | null) => string | undefined {

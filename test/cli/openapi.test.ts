@@ -33,6 +33,16 @@ export default registry;`;
   expect([ids.length, new Set(ids).size]).toEqual([10, 10]);
 });
 
+test('a derived type has schemas whose names OpenAPI allows, with its own links', async () => {
+  const doc = `derive: () => ({ faq: { links: { canonical: '/faq/{id}', help: '/faq/{id}/help' } } })`;
+  const config = configOf({ doc }, 'defaultHandlers: { storage: MemoryStorage }').replace('{ ', '{ MemoryStorage, ');
+  const { out, err } = await createProject({ 'relway.config.ts': config }).relway('openapi');
+  expect(err).toBe('');
+  expect(await new Validator().validate(JSON.parse(out))).toEqual({ valid: true });
+  const { properties } = JSON.parse(out).components.schemas['doc.-faq.Links'];
+  expect(Object.keys(properties)).toEqual(['self', 'canonical', 'help', 'curies']);
+});
+
 test("an independent validator accepts the site's document, and real requests and responses fit it", async () => {
   const { out } = await createProject().relway('openapi', '--config', resolve('examples/site/relway.config.ts'));
   const validator = new Validator();

@@ -29,9 +29,11 @@ export class BuiltInHandler {
     this.dispatch = dispatcher(this.service);
   }
 
-  /** Whole paths, and prefixes that end in "/*". */
+  /** Whole paths, and prefixes that end in "/*". "/" is a link to the root, and "" the index, which needs no slash. */
   get roots(): string[] {
-    return [...new Set([...servedRoots(this.service), ...globalRoots(this.service)])];
+    return [
+      ...new Set([...servedRoots(this.service), ...globalRoots(this.service).map((it) => (it === '/' ? '' : it))]),
+    ];
   }
 
   methodsOf({ entry }: CompiledLink): readonly string[] {

@@ -42,6 +42,8 @@ export function RelwayController(options: ControllerOptions = {}): ClassDecorato
       Reflect.defineMetadata(OPTIONS, options, handler);
     }
     Controller()(Class);
+    // As `@ApiExcludeController` would: Swagger sees only wildcards here, and `relway openapi` describes this API.
+    Reflect.defineMetadata('swagger/apiExcludeController', [true], Class);
   };
 }
 
@@ -73,5 +75,7 @@ export function declarePaths(
     );
   const paths =
     platform === 'fastify' ? roots.filter((it) => !isTaken(it)) : roots.map((it) => it.replace('*', '*path'));
-  Reflect.defineMetadata(PATH_METADATA, paths, handler);
+  // A link to the root of a mount ends in a slash, which Nest cuts off a route's path. On Fastify only a wildcard takes it.
+  if (platform === 'fastify' && mount.path && paths.includes('/') && !isTaken('/*')) paths.push('/*');
+  Reflect.defineMetadata(PATH_METADATA, [...new Set(paths.map((it) => it || '/'))], handler);
 }

@@ -50,5 +50,5 @@ export function writeVariants(schemas: Bag, variants: readonly Variant[], prefer
 /** The names of the schemas that a part of a document refers to by text, and so not as a variant. */
 export function namesReferredTo(value: unknown): string[] {
   if (typeof value === 'string') return value.startsWith(SCHEMAS) ? value.slice(SCHEMAS.length).split('/', 1) : [];
-  return isObject(value) ? Object.values(value).flatMap(namesReferredTo) : [];
+  return isObject(value) && !(value instanceof Variant) ? Object.values(value).flatMap(namesReferredTo) : [];
 }

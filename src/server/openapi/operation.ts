@@ -19,7 +19,7 @@ import {
   representation,
   type SchemaNames,
 } from './responses.js';
-import { ref } from './schemas.js';
+import { ref, schemaNameOf } from './schemas.js';
 import { serversOf } from './servers.js';
 
 const TEXT = { type: 'string' };
@@ -82,10 +82,10 @@ function describeList(endpoint: Endpoint, service: Service): Bag {
   ]);
 }
 
-function requestBody({ id }: RuntimeType, schema: string, mediaTypes = ['application/json']): Bag {
+function requestBody(type: RuntimeType, schema: string, mediaTypes = ['application/json']): Bag {
   return {
     required: true,
-    content: Object.fromEntries(mediaTypes.map((it) => [it, { schema: ref(`${id}.${schema}`) }])),
+    content: Object.fromEntries(mediaTypes.map((it) => [it, { schema: ref(`${schemaNameOf(type)}.${schema}`) }])),
   };
 }
 

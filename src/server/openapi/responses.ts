@@ -2,7 +2,7 @@ import type { Bag } from '../../core/base/record.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import { FORMATS } from '../api/formats/formats.js';
 import type { WireFormat } from '../api/resource.js';
-import { ANY_OBJECT, ref } from './schemas.js';
+import { ANY_OBJECT, ref, schemaNameOf } from './schemas.js';
 
 const PROBLEMS = {
   400: 'The query or the body is malformed.',
@@ -31,8 +31,14 @@ export const problemResponses = (...statuses: number[]): Bag =>
 export type SchemaNames = Partial<Record<NonNullable<WireFormat['schemas']>, string>>;
 
 export const LINKS_ONLY: SchemaNames = { hal: 'hal.Resource' };
-export const entitySchemas = ({ id }: RuntimeType): SchemaNames => ({ hal: `${id}.Hal`, plain: id });
-export const pageSchemas = ({ id }: RuntimeType): SchemaNames => ({ hal: `${id}.HalPage`, plain: `${id}.Page` });
+export const entitySchemas = (type: RuntimeType): SchemaNames => ({
+  hal: `${schemaNameOf(type)}.Hal`,
+  plain: schemaNameOf(type),
+});
+export const pageSchemas = (type: RuntimeType): SchemaNames => ({
+  hal: `${schemaNameOf(type)}.HalPage`,
+  plain: `${schemaNameOf(type)}.Page`,
+});
 
 /** A response with a body in each wire format. */
 export function representation(description: string, names: SchemaNames, extraHeaders: string[] = []): Bag {

@@ -1,6 +1,9 @@
 // JSON Schemas of what the API sends and takes.
 
 import { type Bag, read } from '../../core/base/record.js';
+import { linkObjectSchema, membersSchema } from '../../core/describe/links-schema.js';
+import { derivedLink, type WireLink, wireLinksOf } from '../../core/describe/wire-links.js';
+import { METHODS } from '../../core/entity/rels.js';
 import type { StoredField } from '../../core/entity/stored-field.js';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
 import type { Core } from '../../core/runtime/core.js';
@@ -9,33 +12,38 @@ import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import { isFixed } from '../operations/field-rights.js';
 
 export const ref = (name: string): Bag => ({ $ref: `#/components/schemas/${name}` });
+
+/** The start of the names of a type's schemas. OpenAPI forbids the colon of a derived type, so `doc:faq` is `doc.-faq`. */
+export const schemaNameOf = ({ id }: RuntimeType): string =>
+  id.replace(/[^\w-]/gu, (it) => `.${it === ':' ? '' : it.codePointAt(0)}-`);
+
 const listOf = (items: Bag): Bag => ({ type: 'array', items });
 const object = (properties: Bag, required: string[] = []): Bag => ({
   type: 'object',
   properties,
   ...(required.length > 0 && { required }),
 });
-const [TEXT, FLAG] = [{ type: 'string' }, { type: 'boolean' }];
+const TEXT = { type: 'string' };
 
 /** Without `additionalProperties`, client generators type an object as empty. */
 export const ANY_OBJECT = { type: 'object', additionalProperties: true };
 
+const LINK = ref('hal.Link');
 const HAL_MEMBERS = { _links: ref('hal.Links'), _embedded: ANY_OBJECT, _templates: ref('hal.Templates') };
 
-/** `single` names the relations that are never a list. */
-function linksSchema(single: string[], required: string[]): Bag {
-  const properties = Object.fromEntries(single.map((rel) => [rel, ref('hal.Link')]));
+/** The API adds links of its own, such as those to embedded entities, so the schema allows others too. */
+function halLinksSchema(members: readonly WireLink[]): Bag {
+  const objectSchema = (methods: WireLink['methods']) => (methods.some(Boolean) ? linkObjectSchema(methods) : LINK);
   return {
-    description: 'Only the links that the user may follow.',
-    ...object({ ...properties, curies: listOf(ref('hal.Link')) }, required),
-    additionalProperties: { oneOf: [ref('hal.Link'), listOf(ref('hal.Link'))] },
+    ...membersSchema([derivedLink('self'), ...members, derivedLink('curies', 'array')], objectSchema),
+    additionalProperties: { oneOf: [LINK, listOf(LINK)] },
   };
 }
 
 export const SHARED_SCHEMAS: Bag = {
-  'hal.Link': object({ href: TEXT, templated: FLAG, title: TEXT, type: TEXT, hreflang: TEXT, name: TEXT }, ['href']),
-  'hal.Links': linksSchema(['self'], []),
-  'hal.PageLinks': linksSchema(['self', 'first', 'prev', 'next'], ['self']),
+  'hal.Link': linkObjectSchema([undefined, ...METHODS]),
+  'hal.Links': halLinksSchema([]),
+  'hal.PageLinks': { ...halLinksSchema(['first', 'prev', 'next'].map((rel) => derivedLink(rel))), required: ['self'] },
   'hal.Templates': {
     description: 'The HAL-FORMS actions that the user may take.',
     type: 'object',
@@ -129,7 +137,8 @@ function bundleRules(
 
 /** By name: the plain and the HAL form of an entity and of a page of them, and the bodies of writes. */
 export function typeSchemas(core: Core, type: RuntimeType): Bag {
-  const { id, exposed, definition } = type;
+  const { exposed, definition } = type;
+  const id = schemaNameOf(type);
   const state = Object.fromEntries(
     exposed.map((field) => [
       field.name,
@@ -167,8 +176,9 @@ export function typeSchemas(core: Core, type: RuntimeType): Bag {
   const items = object({ item: listOf(ref(`${id}.Hal`)) }, ['item']);
   const total = { type: 'integer', minimum: 0, description: 'Only with count=true: the number on all pages.' };
   return {
-    [id]: entity({ _links: halOnly(ref('hal.Links')), _embedded: ANY_OBJECT }, []),
-    [`${id}.Hal`]: entity(HAL_MEMBERS, ['_links']),
+    [`${id}.Links`]: halLinksSchema(wireLinksOf(core, type)),
+    [id]: entity({ _links: halOnly(ref(`${id}.Links`)), _embedded: ANY_OBJECT }, []),
+    [`${id}.Hal`]: entity({ ...HAL_MEMBERS, _links: ref(`${id}.Links`) }, ['_links']),
     [`${id}.Page`]: object(
       { items: listOf(ref(id)), total, _links: halOnly(ref('hal.PageLinks')), _embedded: halOnly(items) },
       ['items'],

@@ -1,6 +1,6 @@
 import { Controller, Get, Module, Scope, UnauthorizedException, UseGuards, VersioningType } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
-import { Field, Link, LinkTo } from 'relway';
+import { defineEntityType, Field, Link, LinkTo, MemoryStorage } from 'relway';
 import { LinkRoute, RelwayController, RouteEntity } from 'relway/nest';
 import { typeormStorage } from 'relway/typeorm';
 import { Column, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
@@ -43,7 +43,7 @@ const moduleOf = (...controllers) => {
 const BROWSER = { headers: { ...EDITOR.headers, accept: 'text/html' } };
 
 describe.each(PLATFORMS)('@RelwayController on %s', (_, Adapter) => {
-  async function tracker({ guards = [], order = (modules) => modules, ...metadata } = {}) {
+  async function tracker({ guards = [], index = true, order = (modules) => modules, ...metadata } = {}) {
     const source = await (await dataSourceOn('better-sqlite3', { entities: [Person, Task] })).initialize();
     const { manager } = source;
     await manager.save(Task, { title: 'First', assignee: await manager.save(Person, {}) });
@@ -59,7 +59,7 @@ describe.each(PLATFORMS)('@RelwayController on %s', (_, Adapter) => {
         return manager.save(Object.assign(task, { status: 'done' }));
       }
     }
-    @RelwayController({ html: true, index: true })
+    @RelwayController({ html: true, index })
     @UseGuards(...guards)
     class Pages {}
     const defaultHandlers = { storage: typeormStorage(source), access: ({ account }) => account === 'editor' };
@@ -96,6 +96,32 @@ describe.each(PLATFORMS)('@RelwayController on %s', (_, Adapter) => {
       expect((await call(index.self, EDITOR)).status).toBe(200);
     },
   );
+
+  test('an Accept with the version of the app gets JSON', async () => {
+    const setUp = (app) => app.enableVersioning({ type: VersioningType.MEDIA_TYPE, key: 'v=', defaultVersion: '1' });
+    const { call } = await tracker({ setUp });
+    const get = (accept) => call('/tasks/1', { headers: { ...EDITOR.headers, accept } });
+    expect(await get('application/json;v=1')).toMatchObject({ status: 200, body: { title: 'First' } });
+    expect((await get('image/png;v=1')).status).toBe(406);
+  });
+
+  test('a link to the root leads to the global prefix', async () => {
+    const links = { collection: '/', canonical: '/notes/{note}' };
+    const entityTypes = [
+      Person,
+      Task,
+      defineEntityType({ id: 'note', idType: 'integer', links, handlers: { storage: MemoryStorage } }),
+    ];
+    const { call } = await tracker({
+      index: false,
+      setUp: (app) => app.setGlobalPrefix('api'),
+      options: { entityTypes },
+    });
+    const created = await call('POST /api', { ...EDITOR, body: {} });
+    expect(created.status).toBe(201);
+    const { collection } = hrefs(created.body);
+    expect([collection, (await call(collection, EDITOR)).status]).toEqual([collection, 200]);
+  });
 
   test("an action's own handler refuses a post from another site, as the pages' forms do", async () => {
     const { call, app, stored } = await tracker();
