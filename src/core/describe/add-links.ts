@@ -110,7 +110,7 @@ class Describer {
   /** Gives a copy of a response that has links or entities. */
   private describeResponse(response: Bag, presentation: Presentation, view: View): Bag | undefined {
     const { core, type, nested, listRels, ownRels, hasLinks } = presentation;
-    const root: Place = { isRoot: true, isMain: true, result: { type, nested } };
+    const root: Place = { isRoot: true, isMain: true, result: { type: type && core.type(type).id, nested } };
     const content = { ...bagOf(response.content) };
     const links: Bag = {};
     const hasOwnLinks = Boolean(ownRels?.length || listRels?.length);

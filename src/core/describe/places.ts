@@ -4,7 +4,6 @@ import { type Bag, own } from '../base/record.js';
 import { isRow } from '../link/id-of.js';
 import { memberOf } from '../present/relation-types.js';
 import { type RowTypes, rowTypesOf } from '../present/row-types.js';
-import type { Subject } from '../registry/typed-url.js';
 import type { Core } from '../runtime/core.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
 import type { ApiDocument } from './api-document.js';
@@ -16,7 +15,7 @@ export interface Place {
   /** An entity here is the one that the response is about. */
   readonly isMain?: boolean;
   /** What the handler returns is here, or in an envelope here. */
-  readonly result?: { readonly type?: Subject | undefined; readonly nested?: unknown } | undefined;
+  readonly result?: { readonly type?: string | undefined; readonly nested?: unknown } | undefined;
   readonly rows?: RowTypes | undefined;
 }
 
@@ -33,6 +32,12 @@ export interface Found {
   /** For the main entity, the members that lead to it. */
   readonly mainPath: readonly string[] | undefined;
 }
+
+/** A value that holds places as text, for telling whether it has been met. */
+export const keyOf = (value: unknown): string =>
+  JSON.stringify(value, (key, it) =>
+    it instanceof Map ? [...it] : key === 'type' && it?.plugin?.definition ? it.id : it,
+  );
 
 const rowsOf = (type: RuntimeType | undefined): RowTypes => ({ type, members: new Map() });
 
@@ -72,12 +77,12 @@ export class Places {
   }
 
   /** The entities that a value may hold, but not those inside them. */
-  entitiesIn(schema: Bag, place: Place, path: readonly string[] = [], outer: readonly Bag[] = []): Found[] {
+  entitiesIn(schema: Bag, place: Place, path: readonly string[] = [], seen = new Set<string>()): Found[] {
     const { document } = this;
-    const whole = document.resolve(schema);
-    if (outer.includes(whole)) return [];
-    const search = (inner: Bag, at: Place, innerPath = path) =>
-      this.entitiesIn(inner, at, innerPath, [...outer, whole]);
+    const key = keyOf([schema, place]);
+    if (seen.has(key)) return [];
+    seen.add(key);
+    const search = (inner: Bag, at: Place, innerPath = path) => this.entitiesIn(inner, at, innerPath, seen);
     const items = document.itemsOf(schema);
     if (items) return search(items, this.ofItems(place));
     const { type, members } = this.read(schema, place);

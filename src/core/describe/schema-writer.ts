@@ -4,7 +4,7 @@ import type { RelFilter } from '../link/link-run.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
 import { type ApiDocument, bagOf, bagsOf } from './api-document.js';
 import { linkObjectSchema, membersSchema } from './links-schema.js';
-import type { Place, Places, Reading } from './places.js';
+import { keyOf, type Place, type Places, type Reading } from './places.js';
 import { Variant } from './schema-variants.js';
 import { curiesOf, type WireLink, wireLinksOf } from './wire-links.js';
 
@@ -29,13 +29,6 @@ interface Change extends Reading {
 
 const mapValues = (source: Bag, change: (value: Bag, key: string) => unknown): Bag =>
   Object.fromEntries(Object.entries(source).map(([key, it]) => [key, isObject(it) ? change(it, key) : it]));
-
-/** The text of a place or a change, for telling whether a variant has been made. */
-const keyOf = (value: unknown): string =>
-  JSON.stringify(value, (key, it) => {
-    if (key === 'result') return it !== undefined;
-    return it instanceof Map ? [...it] : key === 'type' && isObject(it) && 'plugin' in it ? it.id : it;
-  });
 
 /** Whether an account may be denied a field. A handler that only the app can build may deny any. */
 function mayDenyFields(type: RuntimeType): boolean {

@@ -145,6 +145,16 @@ describe.each(['3.0.3', '3.1.0'])('addLinks on OpenAPI %s', (openapi) => {
     },
   );
 
+  test('leaves schemas of no type as they are, however many refer to each other', () => {
+    const names = Array.from({ length: 30 }, (_, at) => `Other${at}`);
+    const members = Object.fromEntries(names.map((name) => [name, ref(name)]));
+    const given = documentOf('Post');
+    for (const name of names) given.components.schemas[name] = closed(members);
+    given.paths['/others'] = { get: { responses: { 200: json(ref('Other0')) } } };
+    const { paths, components } = addLinks(given, blog());
+    expect([paths['/others'], components.schemas.Other9]).toEqual([given.paths['/others'], closed(members)]);
+  });
+
   test('keeps the links that the app describes itself', () => {
     const document = addLinks(documentOf('Post', { _links: closed({ help: { type: 'object' } }) }), blog());
     expect(relsOf(document, 'get', '/posts/{id}')).toEqual(expect.arrayContaining(['help', 'self']));
