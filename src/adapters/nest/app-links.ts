@@ -93,6 +93,8 @@ export class AppLinks {
     return own.flatMap((method) => routesOf(this.config, method));
   }
 
+  readonly hasVersion = (version: unknown): version is string => this.byVersion.has(version as string);
+
   /** The links that a request in this version gets. */
   coreFor(version?: string): Core {
     return coreOf(this.byVersion.get(version as string) ?? this.current, 'RelwayModule');

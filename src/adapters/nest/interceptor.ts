@@ -12,7 +12,7 @@ import { accountOfRequest, type RelwayModuleOptions } from './options.js';
 import { markRows, presentsOf } from './presents.js';
 import { ANSWER, type Answer, controllerOptionsOf } from './relway-controller.js';
 import { Replays } from './replays.js';
-import { type PlatformRequest, placeOf } from './request.js';
+import { type PlatformRequest, placeOf, versionsOf } from './request.js';
 import { handlerName, respond } from './responder.js';
 import { isData, sendsResult } from './response.js';
 import { patternOf } from './route-path.js';
@@ -99,15 +99,15 @@ export class LinksInterceptor implements StagedInterceptor {
   }
 
   /** The links of the request's version, the start of its path that the mount takes, and the parameters in that. */
-  private locate(
-    handler: object,
-    { originalUrl, params }: PlatformRequest,
-  ): { core: Core; mountParams: Bag; mountPath: string } {
+  private locate(handler: object, request: PlatformRequest): { core: Core; mountParams: Bag; mountPath: string } {
+    const { originalUrl, params } = request;
     const path = originalUrl.split('?', 1)[0] as string;
     const { mount, pattern } = this.mounts.get(handler)?.find((it) => it.pattern?.test(path)) ?? {};
     const mountPath = pattern?.exec(path)?.[0].replace(/\/$/, '') ?? '';
     const names = mount?.path.match(/(?<=:)\w+/g) ?? [];
     const mountParams = Object.fromEntries(names.map((name) => [name, params?.[name]]));
-    return { core: this.links.coreFor(mount?.version), mountParams, mountPath };
+    const version =
+      versionsOf(request, this.links.config.getVersioning()).find(this.links.hasVersion) ?? mount?.version;
+    return { core: this.links.coreFor(version), mountParams, mountPath };
   }
 }

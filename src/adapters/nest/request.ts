@@ -1,5 +1,6 @@
 // What the URL of a request says about links: its version, its host and its language.
 
+import { type VersioningOptions, VersioningType } from '@nestjs/common';
 import type { Bag } from '../../core/base/record.js';
 import type { ResolvedLinkOptions } from '../../core/link/options.js';
 import { splitUrl, stripPrefix } from '../../core/routing/base-url.js';
@@ -23,6 +24,16 @@ export interface PlatformRequest {
   /** The values in the host of a `@Controller({ host })`. */
   readonly hosts?: Bag;
   readonly user?: unknown;
+}
+
+/** The versions that a request asks for outside its URL, the one that it prefers first. */
+export function versionsOf(request: PlatformRequest, versioning: VersioningOptions | undefined): unknown[] {
+  const { headers = {} } = request;
+  if (versioning?.type === VersioningType.HEADER) return [headers[versioning.header.toLowerCase()]];
+  if (versioning?.type === VersioningType.CUSTOM) return [versioning.extractor(request)].flat();
+  if (versioning?.type !== VersioningType.MEDIA_TYPE) return [];
+  const parameters = String(headers.accept).split(/[;,]/).slice(1);
+  return parameters.flatMap((it) => it.split(versioning.key)[1]?.trim() ?? []);
 }
 
 export interface RequestPlace extends Address {

@@ -263,7 +263,10 @@ describe.each(PLATFORMS)('on %s', (_, Adapter) => {
     ],
     ['an extractor', { type: VersioningType.CUSTOM, extractor: ({ headers }) => headers.v }, (v) => ['/docs', { v }]],
   ])('with the version in %s', (_, versioning, requestIn) => {
-    test.each([['a list of its own', ['1', '2']]])('each version has its own guards, with %s', async (_, lists) => {
+    test.each([
+      ['a list of its own', ['1', '2']],
+      ['one list for both', [['1', '2']]],
+    ])('each version has its own guards, with %s', async (_, lists) => {
       const edit = (role, version) =>
         docsController({ list: false, edit: [UseGuards(JwtGuard, RolesGuard), Roles(role)] }, { version });
       const { offered } = await startGuarded(Adapter, {
