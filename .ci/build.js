@@ -16,11 +16,16 @@ const ESM_ONLY = ['path-to-regexp'];
 /** The source of a built file, without its extension, below src/. */
 const nameOf = (file) => posix.relative('dist', file).replace(/\.js$/, '');
 
-/** Node's time goes by the number of files. So each of these entries is one chunk, on top of those before it. */
-const groups = Object.entries({ template: './template', links: './manifest', library: '.' }).map(([name, entry]) => ({
-  name,
-  test: (id) => resolve(id) === resolve(`src/${nameOf(exports[entry].default)}.ts`),
-}));
+/**
+ * Node's time goes by the number of files. So each of these is one chunk, on top of those before it. The first is all that
+ * `relway/client` needs, and keeps uri-templates, which no bundler can drop, out of browsers.
+ */
+const groups = Object.entries({
+  expand: 'core/template/expand',
+  template: nameOf(exports['./template'].default),
+  links: nameOf(exports['./manifest'].default),
+  library: nameOf(exports['.'].default),
+}).map(([name, source]) => ({ name, test: (id) => resolve(id) === resolve(`src/${source}.ts`) }));
 
 function write(path, text) {
   mkdirSync(posix.dirname(path), { recursive: true });

@@ -7,6 +7,8 @@ const within = (folder, names) => names.split(' ').map((name) => `${folder}/${na
 /** A file belongs to the first of these that holds it, and imports only from that one and those before it. */
 const LAYERS = [
   ...within('core', 'base template plugin field entity routing link format runtime access registry present describe'),
+  'client',
+  'testing',
   'request',
   'storage',
   'index.ts',
@@ -100,6 +102,13 @@ test.each(['express', 'fastify', 'hono', 'nest/index'])('the adapter %s loads th
 
 test('one module alone imports uri-templates', () => {
   expect(files.filter((file) => importsOf(file).includes('uri-templates'))).toEqual(['core/template/composite.ts']);
+});
+
+test('the client and the audit load templates and nothing of a registry', () => {
+  const loaded = ['client/index.ts', 'testing/index.ts'].flatMap((entry) => loadedBy(entry));
+  expect([...new Set(loaded)].filter((name) => !/^(?:client|testing|core\/base|core\/template)\//.test(name))).toEqual(
+    [],
+  );
 });
 
 test('an API-only app loads no page code', () => {

@@ -1,8 +1,7 @@
-// The only module that touches uri-templates. That library lays out and takes apart lists and maps, but it encodes some
-// characters wrongly, throws on broken UTF-8 and writes keys to ordinary objects. So it never sees a user's text: each
+// The only module that touches uri-templates. That library takes apart lists and maps, but it
+// throws on broken UTF-8 and writes keys to ordinary objects. So it never sees a user's text: each
 // piece is swapped for a numbered token, such as "~0", on the way in, and back on the way out.
 import uriTemplate from 'uri-templates';
-import { type Operator, STYLES, type Variable } from './parse.js';
 
 /** A list's items or a map's pairs, still percent-encoded. */
 export type Composite = { readonly items: string[] } | { readonly pairs: [string, string][] };
@@ -13,22 +12,6 @@ function tokenTable() {
     toToken: (text: string) => `~${texts.push(text) - 1}`,
     fromToken: (token: string) => texts[Number(token.slice(1))] as string,
   };
-}
-
-/** Expands one variable, without the operator's first character. */
-export function expandComposite(operator: Operator, { name, explode }: Variable, value: Composite): string {
-  const { toToken, fromToken } = tokenTable();
-  const tokens =
-    'items' in value
-      ? value.items.map(toToken)
-      : Object.fromEntries(value.pairs.map(([key, item]) => [toToken(key), toToken(item)]));
-  return uriTemplate(`{${operator}${name}${explode ? '*' : ''}}`)
-    .fill(() => tokens)
-    .slice(STYLES[operator].first.length)
-    .replace(/(=?)(~\d+)/g, (_, equals: string, token: string) => {
-      const text = fromToken(token);
-      return text === '' && explode && operator === ';' ? '' : equals + text;
-    });
 }
 
 /** Takes apart the members of an exploded variable: pairs if `paired` and each has a "=", else items. */

@@ -1,6 +1,5 @@
 import { RelwayError, show } from '../base/error.js';
 import { type Bag, isPlainObject, own } from '../base/record.js';
-import { type Composite, expandComposite } from './composite.js';
 import { encodeReserved, encodeText } from './encode.js';
 import { type Expression, type Operator, type Part, STYLES, type Variable, writeExpression } from './parse.js';
 
@@ -21,24 +20,25 @@ export function requireText(name: string, value: unknown): string {
 /** One variable without the operator's first character; `undefined` if it has no value (section 2.3). */
 export function expandVariable(operator: Operator, variable: Variable, value: unknown): string | undefined {
   if (value == null) return undefined;
-  const { name, maxLength } = variable;
-  const { named, reserved } = STYLES[operator];
+  const { name, maxLength, explode } = variable;
+  const { named, reserved, separator } = STYLES[operator];
   const encode = (item: unknown) => (reserved ? encodeReserved : encodeText)(requireText(name, item));
+  const pair = (key: string, text: string) => (text === '' && operator === ';' ? key : `${key}=${text}`);
 
   if (!Array.isArray(value) && !isPlainObject(value)) {
     const text = encode(maxLength ? [...requireText(name, value)].slice(0, maxLength).join('') : value);
-    if (!named) return text;
-    return text === '' && operator === ';' ? name : `${name}=${text}`;
+    return named ? pair(name, text) : text;
   }
   if (maxLength) {
     throw new RelwayError('INVALID_VALUE', `{${name}:${maxLength}} cannot shorten a list or a map. Pass text.`);
   }
   const members = Object.entries(value).filter(([, item]) => item != null);
   if (members.length === 0) return undefined;
-  const composite: Composite = Array.isArray(value)
-    ? { items: members.map(([, item]) => encode(item)) }
-    : { pairs: members.map(([key, item]) => [encode(key), encode(item)]) };
-  return expandComposite(operator, variable, composite);
+  const texts = members.map(([key, item]) => {
+    if (Array.isArray(value)) return explode && named ? pair(name, encode(item)) : encode(item);
+    return explode ? pair(encode(key), encode(item)) : `${encode(key)},${encode(item)}`;
+  });
+  return explode ? texts.join(separator) : (named ? `${name}=` : '') + texts.join(',');
 }
 
 function expandExpression({ operator, variables }: Expression, values: Bag): string {

@@ -1,0 +1,114 @@
+// Reads the links of a response: those in `_links`, and those in the `Link` header.
+import { RelwayError, show } from '../core/base/error.js';
+import { isObject, own } from '../core/base/record.js';
+import { expandParts } from '../core/template/expand.js';
+import type { TemplateValues } from '../core/template/index.js';
+import { parseParts } from '../core/template/parse.js';
+
+export interface Link {
+  /** As the response has it. */
+  readonly rel: string;
+  readonly href: string;
+  readonly templated?: boolean;
+  readonly method?: string;
+}
+
+type Unprefixed<Key> = Key extends `${string}:${infer Name}` ? Name : never;
+type KeysOf<Links> = Exclude<keyof Links & string, 'curies'>;
+
+/** The rels in an object's `_links`, with and without their prefixes. It is any text if its type names none. */
+export type RelOf<Resource> = '_links' extends keyof Resource
+  ? unknown extends Resource['_links']
+    ? string
+    : KeysOf<NonNullable<Resource['_links']>> | Unprefixed<KeysOf<NonNullable<Resource['_links']>>>
+  : string;
+
+/** A rel without its prefix or its namespace. */
+export const localRel = (rel: string): string => rel.replace(/^.*[:/#]/, '');
+
+export function linksInBody(resource: unknown): Link[] {
+  const links = isObject(resource) && isObject(resource._links) ? Object.entries(resource._links) : [];
+  return links.flatMap(([rel, value]) =>
+    [value]
+      .flat()
+      .flatMap((it) =>
+        rel !== 'curies' && isObject(it) && typeof it.href === 'string' ? { ...it, href: it.href, rel } : [],
+      ),
+  );
+}
+
+/** RFC 8288. A link with an `anchor` is about another resource. */
+export function linksInHeader(header: string | null): Link[] {
+  return [...(header ?? '').matchAll(/<([^<>]*)>((?:[^",<]|"(?:[^"\\]|\\.)*")*)/g)].flatMap(
+    ([, href = '', rest = '']) => {
+      const parameters = [...rest.matchAll(/;\s*([^=;\s]+)\s*(?:=\s*(?:"((?:[^"\\]|\\.)*)"|([^;\s]*)))?/g)];
+      const named = (name: string) => parameters.find(([, key]) => key?.toLowerCase() === name);
+      const [, , quoted, bare] = named('rel') ?? [];
+      return named('anchor') ? [] : ((quoted ?? bare)?.match(/\S+/g) ?? []).map((rel) => ({ rel, href }));
+    },
+  );
+}
+
+/** The header links of the bodies that a client has fetched. */
+export const headerLinks = new WeakMap<object, readonly Link[]>();
+
+const allLinks = (resource: unknown) => [...linksInBody(resource), ...(headerLinks.get(resource as object) ?? [])];
+
+/** The first link of a rel. The header has the full URI of a rel that has a prefix in the body. */
+export function findLink(resource: unknown, rel: string): Link | undefined {
+  const exact = allLinks(resource).find((it) => it.rel === rel);
+  const short = linksInBody(resource).filter((it) => it.rel.replace(/^[^:]+:(?!\/)/, '') === rel);
+  if (!exact && short.some((it) => it.rel !== short[0]?.rel)) {
+    const names = [...new Set(short.map((it) => it.rel))].join(' or ');
+    throw new RelwayError('UNKNOWN_LINK', `${show(rel)} fits several links. Write ${names}.`);
+  }
+  return exact ?? short[0] ?? headerLinks.get(resource as object)?.find((it) => localRel(it.rel) === localRel(rel));
+}
+
+export function requireLink(resource: unknown, rel: string): Link {
+  const link = findLink(resource, rel);
+  if (link) return link;
+  const rels = [...new Set(allLinks(resource).map((it) => it.rel))].join(', ') || 'none';
+  throw new RelwayError('UNKNOWN_LINK', `There is no link ${show(rel)}. It has: ${rels}. Ask can() first.`);
+}
+
+/** The URL of a link. A template's optional parts may stay unfilled. */
+export function expand({ rel, href, templated }: Link, values: TemplateValues = {}): string {
+  const parts = templated ? parseParts(href) : [href];
+  const names: string[] = [];
+  for (const { operator, variables } of parts.filter((part) => typeof part !== 'string')) {
+    for (const { name } of variables) {
+      names.push(name);
+      const text = String(own(values, name) ?? '');
+      // Without its value, or with one that a URL drops, the rest would name another resource.
+      if (/^\+?$/.test(operator) ? /^\.{0,2}$|(^|\/)\.\.(\/|$)/.test(text) : operator === '/' && /^\.\.?$/.test(text))
+        throw new RelwayError(
+          'MISSING_VALUE',
+          `The link "${rel}" (${href}) needs a value for "${name}", not ${show(own(values, name))}.`,
+        );
+    }
+  }
+  const unused = Object.keys(values).find((name) => !names.includes(name) && values[name] !== undefined);
+  if (unused)
+    throw new RelwayError('INVALID_VALUE', `The link "${rel}" (${href}) has no place for "${unused}". Remove it.`);
+  return expandParts(parts, values);
+}
+
+/** Whether the server offers this link, which it does only to those who may follow it. */
+export function can<Resource extends object>(resource: Resource | null | undefined, rel: RelOf<Resource>): boolean {
+  return findLink(resource, rel) !== undefined;
+}
+
+/** The URL of a link as the server gave it, with `values` in its template. It throws if there is no such link. */
+export function href<Resource extends object>(
+  resource: Resource,
+  rel: RelOf<Resource>,
+  values?: TemplateValues,
+): string {
+  const link = requireLink(resource, rel);
+  const url = expand(link, values);
+  // It may end up in an `href` attribute, where such a URL would run.
+  if (/^(?:javascript|data|vbscript):/i.test(url.replace(/[\0- ]/g, '')))
+    throw new RelwayError('INVALID_VALUE', `The link "${link.rel}" is a script, and no address.`);
+  return url;
+}

@@ -1,0 +1,87 @@
+import { auditLinks } from 'relway/testing';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { listen } from '../support/listen.js';
+
+const accounts = { guest: {}, admin: { 'x-user': 'admin' } };
+
+/** An app that was written by hand. `faults` gives another status for a request such as "guest DELETE /posts/p0". */
+async function app({ size = 5, faults = {}, extra = {} } = {}) {
+  const requests = [];
+  const name = (at) =>
+    `p${at}`.replace(/(?<=p.*)\d/g, (digit, offset) => (offset === 1 && at === 0 ? digit : 'abcdefghij'[digit]));
+  const { origin, close } = await listen(({ method, url, headers }, response) => {
+    const user = headers['x-user'] ?? 'guest';
+    const post = (id) => {
+      const self = { href: `/posts/${id}` };
+      const ofAdmin = user === 'admin' && {
+        'app:delete': { ...self, method: 'DELETE' },
+        'app:log': { href: `/posts/${id}/log{?since}`, templated: true },
+      };
+      return { id, _links: { self, ...ofAdmin, ...extra } };
+    };
+    requests.push(`${user} ${method} ${url}`);
+    const isForAdmin = method !== 'GET' || url.endsWith('/log');
+    const status = faults[requests.at(-1)] ?? (isForAdmin && user !== 'admin' ? 403 : 200);
+    const body =
+      url === '/posts'
+        ? { deep: [{ items: Array.from({ length: size }, (_, at) => post(name(at))) }] }
+        : url.endsWith('/log') || url === '/help'
+          ? {}
+          : post(url.slice(7));
+    response
+      .writeHead(status, { 'content-type': 'application/json', link: '</help>; rel="help"' })
+      .end(JSON.stringify(body));
+  });
+  onTestFinished(close);
+  return { requests, audit: (options) => auditLinks({ baseUrl: origin, start: '/posts', accounts, ...options }) };
+}
+
+test('true links give no finding, with only GETs unless there is a reset', async () => {
+  const { audit, requests } = await app();
+  const report = await audit();
+  expect([report.findings, report.checked > 10, requests.filter((it) => !it.includes('GET'))]).toEqual([[], true, []]);
+  expect(report.skipped).toEqual([{ rel: 'app:delete', href: '/posts/p0', reason: expect.stringContaining('reset') }]);
+  const reset = vi.fn();
+  expect(await audit({ reset })).toMatchObject({ findings: [], skipped: [] });
+  expect(reset.mock.calls.length).toBe(requests.filter((it) => it.includes('DELETE')).length);
+});
+
+test.each([
+  ['admin GET /posts/p0/log', 404, 'dead', 'app:log'],
+  ['admin DELETE /posts/p0', 405, 'dead', 'app:delete'],
+  ['guest GET /help', 500, 'dead', 'help'],
+  ['guest GET /posts/p0', 401, 'refused', 'self'],
+  ['admin DELETE /posts/p0', 403, 'refused', 'app:delete'],
+  ['guest GET /posts/p0/log', 200, 'open', 'app:log'],
+  ['guest DELETE /posts/p0', 204, 'open', 'app:delete'],
+])('%s that answers %i is %s', async (request, status, kind, rel) => {
+  const { audit } = await app({ faults: { [request]: status } });
+  const [account, method, href] = request.split(' ');
+  const report = await audit({ reset() {} });
+  expect(report.findings).toEqual([{ kind, account, from: '/posts', rel, href, method, status }]);
+  expect(String(report).split('\n')[2].split(/ +/)).toEqual([kind, account, rel, method, href, `${status}`, '/posts']);
+});
+
+test('10,000 rows cost no more requests than 100', async () => {
+  const [small, large] = [await app({ size: 100 }), await app({ size: 10_000 })];
+  for (const { audit } of [small, large]) await audit({ reset() {} });
+  expect(large.requests.length).toBe(small.requests.length);
+});
+
+test('it says what it did not reach', async () => {
+  const extra = { find: { href: '/find/{text}', templated: true }, docs: { href: 'http://localhost:9/docs' } };
+  const { audit, requests } = await app({ extra });
+  const { skipped } = await audit({ maxRequests: 5 });
+  expect(requests).toHaveLength(5);
+  expect(skipped.map(({ reason }) => reason)).toEqual(
+    expect.arrayContaining(['needs a value', 'is on another origin', 'is past maxRequests']),
+  );
+});
+
+test('an audit that could find nothing is an error', async () => {
+  const { audit } = await app({ faults: { 'guest GET /posts': 404, 'admin GET /posts': 404 } });
+  await expect(audit()).rejects.toThrow(/no account can read .* 404, 404/);
+  await expect(audit({ fetch: () => Response.json({}) })).rejects.toThrow(/found no link/);
+  await expect(audit({ accounts: {} })).rejects.toThrow(/"accounts" needs/);
+  await expect(audit({ start: 'http://localhost:9/' })).rejects.toThrow(/not on the origin/);
+});
