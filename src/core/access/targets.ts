@@ -2,6 +2,7 @@
 
 import { type Awaitable, after, all } from '../base/awaitable.js';
 import { idOf, isRow } from '../link/id-of.js';
+import { loadedKeys, loadedValue } from '../link/loaded.js';
 import { type ReferenceLink, readReferenceField } from '../link/reference.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
 import { mayUseAppRoute } from './app-route.js';
@@ -11,11 +12,11 @@ import { mayShowTarget } from './shown-secrets.js';
 
 /** Whether a row has more than its id. One with the id alone is an ORM's stub, too bare for an access check. */
 export const isLoadedRow = ({ identity }: RuntimeType, row: object): boolean =>
-  Object.keys(row).some((key) => !identity.part(key));
+  loadedKeys(row).some((key) => !identity.part(key) && loadedValue(row, key) !== undefined);
 
 /**
- * The entity to ask about, or `undefined` if there is none. An entity of the target's class is taken as it is, and with
- * `trustsRows` so is a row that has more than its id. All else comes from storage, in one query for each type.
+ * The entity to ask about, or `undefined` if there is none. An entity of the target's class that has more than its id
+ * is taken as it is, and with `trustsRows` so is such a row. All else comes from storage, in one query for each type.
  */
 function loadTarget(
   { core, checker, reader }: LinkContext,
@@ -23,8 +24,8 @@ function loadTarget(
   value: unknown,
   trustsRows: boolean,
 ): Awaitable<object | undefined> {
-  if (core.typeOfEntity(value) === target) return value as object;
   const row = isRow(value, target.definition) ? value : undefined;
+  if (core.typeOfEntity(value) === target && (!row || isLoadedRow(target, row))) return value as object;
   if (row && trustsRows && isLoadedRow(target, row)) return row;
   const id = idOf(value, target.definition, core);
   if (target.storage) return checker.loader.load(target, id);

@@ -1,6 +1,6 @@
 // Reads what `@LinkTo(…, { via })` names, without ever starting the query behind a lazy relation.
 
-import { own, read } from '../base/record.js';
+import { isObject, own, read } from '../base/record.js';
 import type { EntityTypeDefinition } from '../entity/definition.js';
 import { identityOf } from '../entity/identity.js';
 import { isLinkTo, relOfKey } from '../entity/link.js';
@@ -45,12 +45,14 @@ export function targetReader(
     return values.includes(null) ? null : identity.fromValues(values);
   };
   const keyOf = (value: unknown) => identity.keyOf(idOf(value, target, catalog));
+  // As after a query that selects only the author's name.
+  const lacksId = (loaded: unknown) => isObject(loaded) && !Array.isArray(loaded) && !isRow(loaded, target);
 
   return (entity) => {
     const loaded = loadedValue(entity, relation);
-    if (!isKey) return loaded === undefined ? readKey(entity) : loaded;
+    if (loaded === undefined) return readKey(entity);
+    if (!isKey) return lacksId(loaded) ? (readKey(entity) ?? loaded) : loaded;
     const key = readKey(entity);
-    if (loaded === undefined) return key;
     const rows = [loaded].flat().filter((it) => isRow(it, target));
     if (key === undefined) return loaded === null || Array.isArray(loaded) || rows.length > 0 ? loaded : undefined;
     // The foreign key decides: the relation may have been loaded before it changed.
