@@ -2,6 +2,7 @@ import type { Awaitable } from '../base/awaitable.js';
 import { RelwayError } from '../base/error.js';
 import { isObject } from '../base/record.js';
 import { addMemberProperty } from '../plugin/decorate.js';
+import { refuseDescriptor } from '../plugin/decorator-target.js';
 
 /** The part of Standard Schema (standardschema.dev) that validation calls. */
 export interface StandardSchema {
@@ -73,6 +74,7 @@ export type FieldDecorator = (target: unknown, context: string | symbol | ClassM
 /** Declares a property as a field. Only keys and fields are stored, sent or accepted. With `typeormStorage`, `type` may be left out. */
 export function Field(options: Partial<FieldOptions> = {}): FieldDecorator {
   return (target, context) => {
+    refuseDescriptor('@Field', target, context);
     const standard = typeof context === 'object' ? context : undefined;
     const name = standard ? standard.name : context;
     if (typeof name !== 'string' || (standard ? standard.static || standard.private : !isObject(target))) {

@@ -1,7 +1,7 @@
 // Writes what decorators declare. Reading it back needs no polyfill, so `relway/manifest` goes without this file.
 // The "lite" build is the one without `eval`, which Workers and strict pages forbid.
 import 'reflect-metadata/lite';
-import { RelwayError } from '../base/error.js';
+import { requireClass } from './decorator-target.js';
 import {
   type ClasslessPlugin,
   type Declaration,
@@ -35,9 +35,7 @@ function registerWithAncestors(holder: object): void {
 
 export function classDecorator(entry: Entry): PluginDecorator {
   return (target, context) => {
-    if (typeof target !== 'function' || (context !== undefined && context.kind !== 'class')) {
-      throw new RelwayError('INVALID_DECLARATION', `${entry.decorator} decorates classes. Move it above the class.`);
-    }
+    requireClass(entry.decorator, target, context);
     // Decorators run from the bottom up, so prepending keeps the written order.
     Reflect.defineMetadata(ON_CLASS, [entry, ...storedEntries(ON_CLASS, target)], target);
     if (!isDeclaration(entry)) return;

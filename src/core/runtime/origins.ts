@@ -3,6 +3,7 @@
 import { ignoreIfPending } from '../base/awaitable.js';
 import { RelwayError, show } from '../base/error.js';
 import { isObject } from '../base/record.js';
+import { requireClass } from '../plugin/decorator-target.js';
 import type { PluginDecorator } from '../plugin/metadata.js';
 
 /** An entity type, in any form that the public API takes. */
@@ -65,8 +66,7 @@ export function represents<Copy extends object>(copy: Copy, entity: object, type
 /** Makes the instances of a DTO class rows of an entity type. A class that is derived from it needs its own. */
 export function Represents(type: TypeName): PluginDecorator {
   return (target, context) => {
-    if (typeof target !== 'function' || (context !== undefined && context.kind !== 'class'))
-      throw new RelwayError('INVALID_DECLARATION', '@Represents decorates classes. Move it above the class.');
+    requireClass('@Represents', target, context);
     if (typeof type !== 'string' && typeof type !== 'function' && !isObject(type)) {
       const fix = "Pass an entity class. If the two files import each other, pass the type's id.";
       throw new RelwayError('INVALID_DECLARATION', `@Represents on ${show(target)} was given ${show(type)}. ${fix}`);
