@@ -12,7 +12,7 @@ type Cursor = string | number | bigint | null | undefined;
 export type PagePosition =
   | { readonly page: number; readonly size: number; readonly total?: number; readonly hasNext?: boolean }
   | { readonly offset: number; readonly limit: number; readonly total?: number; readonly hasNext?: boolean }
-  | { readonly next?: Cursor; readonly prev?: Cursor };
+  | { readonly next?: Cursor; readonly prev?: Cursor; readonly hasNext?: boolean };
 
 type Parameter = 'page' | 'size' | 'offset' | 'limit' | 'cursor';
 
@@ -76,8 +76,9 @@ function pagesAround(position: unknown, byDefault: boolean): Pages {
     const [offset, limit] = [wholeNumber('offset', position.offset, 0), wholeNumber('limit', position.limit, 1)];
     return byOffset(offset, limit, position.total, hasNext, (it) => ({ offset: it, limit }));
   }
-  takes('next', 'prev');
-  return { first: { cursor: undefined }, prev: byCursor('prev', position.prev), next: byCursor('next', position.next) };
+  takes('next', 'prev', 'hasNext');
+  const [prev, next] = [byCursor('prev', position.prev), byCursor('next', position.next)];
+  return { first: { cursor: undefined }, prev, next: hasNext && next };
 }
 
 /** Sets parameters where they stand. The others keep their order and their spelling. */

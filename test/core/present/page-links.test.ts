@@ -53,6 +53,14 @@ test('parameters can be renamed, and the last page told without a total', () => 
   });
 });
 
+test.each([{ page: 1, size: 5 }, { offset: 0, limit: 5 }, { next: 'c2' }])(
+  'hasNext may be in the position %j',
+  (position) => {
+    expect(Object.keys(hrefs('/p', { ...position, hasNext: false }))).toEqual(['first']);
+    expect(Object.keys(hrefs('/p', { ...position, hasNext: true }, { hasNext: false }))).toEqual(['first', 'next']);
+  },
+);
+
 test('a path that starts with two slashes stays on its host', () => {
   expect(new URL(hrefs('//other.example/p', {}).first, 'https://example.com').host).toBe('example.com');
 });
