@@ -199,3 +199,21 @@ registry.url('tag', 'alternate', { entity: { id: '1' }, hreflang: 'fr' }); // er
 `,
   );
 });
+
+test('HalLinks gives one link for the keys that it is told of, and takes lists for the rest', async () => {
+  await expectMarkedErrors(
+    createProject({ 'tsconfig.json': tsconfig() }),
+    `import { type HalLinks, halLinks } from 'relway';
+const any: HalLinks = halLinks([]);
+const links = any as HalLinks<'self' | 'edit'>;
+export const href: string | undefined = links.edit?.href;
+export const back: HalLinks = links;
+export interface Mine extends HalLinks {}
+any.edit = [{ href: '/' }];
+links.item = [{ href: '/' }];
+any.edit.href; // error
+links.edit.href; // error
+links.self = [{ href: '/' }]; // error
+`,
+  );
+});

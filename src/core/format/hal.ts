@@ -21,8 +21,13 @@ export interface HalLink {
   method?: Method;
 }
 
-/** The `_links` of a HAL resource. */
-export type HalLinks = Record<string, HalLink | HalLink[]>;
+/**
+ * The `_links` of a HAL resource. Any key may hold a list, so name those that you know to hold one link: with
+ * `HalLinks<'self' | 'edit'>` you can read `links.edit?.href`.
+ */
+export type HalLinks<Single extends string = never> = [Single] extends [never]
+  ? Record<string, HalLink | HalLink[]>
+  : Record<string, HalLink | HalLink[]> & { [Key in Single]?: HalLink };
 
 function linkObject(
   href: string,
