@@ -1,17 +1,28 @@
-import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest } from 'fastify';
+import type {
+  FastifyInstance,
+  FastifyPluginAsync,
+  FastifyReply,
+  FastifyRequest,
+  FastifySchema,
+  RouteShorthandOptions,
+} from 'fastify';
 import { messageOf, RelwayError } from '../core/base/error.js';
 import { type Bag, isObject, isPlainObject } from '../core/base/record.js';
 import { warnOnce } from '../core/base/warning.js';
+import { METHODS } from '../core/entity/rels.js';
 import type { PresentOptions } from '../core/present/present.js';
 import type { Registry } from '../core/registry/registry.js';
 import type { KnownRel, KnownSubject, Subject } from '../core/registry/typed-url.js';
 import type { RouteParams } from '../core/routing/route.js';
+import { routedMethod } from '../request/locate.js';
 import type { Outgoing } from '../request/message.js';
+import { HttpProblem } from '../request/problem.js';
 import { mountIn, originForm } from '../request/request-url.js';
 import type { HttpHandler } from '../server/handler.js';
 import { responseEnd, runInTurn } from './routes/admission.js';
 import { AppLinker } from './routes/app-linker.js';
-import type { RouteControllers } from './routes/controllers.js';
+import type { HandlerKind, RouteControllers } from './routes/controllers.js';
+import { fastifyRoutes, optionsOf } from './routes/fastify-routes.js';
 import { fastifyUrls } from './routes/fastify-urls.js';
 import { LinkRouter, type Match } from './routes/link-router.js';
 import type { LinkRoutesOptions, RequestLine, RouteLocals } from './routes/visit.js';
@@ -19,10 +30,25 @@ import type { LinkRoutesOptions, RequestLine, RouteLocals } from './routes/visit
 export type { RouteControllers } from './routes/controllers.js';
 export type { LinkRoutesOptions, RouteLocals, RouteRefusal } from './routes/visit.js';
 
+declare module 'fastify' {
+  // They are inherited, so that an app can still declare narrower ones.
+  interface FastifyRequest extends Partial<RouteLocals> {}
+}
+
 type RoutedRequest = FastifyRequest<{ Params: RouteParams }> & RouteLocals;
 
 // A method's parameters are bivariant, so a handler may name its own body and params.
 type Handler = { handle(this: FastifyInstance, request: RoutedRequest, reply: FastifyReply): unknown }['handle'];
+
+// A schema makes of the body and the params what it says, so a handler beside one may name any types for them.
+type Controller = Handler | (RouteShorthandOptions & { readonly handler: Handler | CallableFunction });
+
+const CONTROLLER: HandlerKind = {
+  accepts: (value) =>
+    typeof value === 'function' ||
+    (isPlainObject(value) && typeof value.handler === 'function' && !METHODS.some((method) => method in value)),
+  description: 'a function or route options with a handler',
+};
 
 function send(reply: FastifyReply, { status, headers, body }: Outgoing): FastifyReply {
   return reply.code(status).headers(headers).send(body);
@@ -33,53 +59,93 @@ function lineOf({ method, host, url: given, server }: FastifyRequest): RequestLi
   return { method, url, mount: mountIn(url, server.prefix.replace(/\/$/, '')), host };
 }
 
+/** Answers a request that Fastify's router did not bring to the route of its controller. */
+function refuseStray(request: FastifyRequest, reply: FastifyReply, { params }: Match<Controller>): void {
+  const { routerOptions, maxParamLength } = request.server.initialConfig;
+  const limit = routerOptions?.maxParamLength ?? maxParamLength ?? Number.POSITIVE_INFINITY;
+  if (Object.values(params).some((value) => value.length > limit))
+    send(reply, new HttpProblem(414, `A value in the URL is longer than maxParamLength, which is ${limit}.`).toJson());
+  else reply.callNotFound();
+}
+
 /**
  * A plugin that sends each route of the registry to its controller: `app.register(linkRoutes(registry, controllers))`.
  * The URL's values are in `request.params`, and the request also has `entity`, `entities` and `linkOptions`.
+ * A controller that is route options, `{ schema, preHandler, handler }`, gets a real route at its link's path.
  */
 export function linkRoutes(
   registry: Registry,
-  controllers: RouteControllers<Handler>,
+  controllers: RouteControllers<Controller>,
   options?: LinkRoutesOptions<FastifyRequest>,
 ): FastifyPluginAsync {
-  const router = new LinkRouter(registry, controllers, options);
-  const matches = new WeakMap<FastifyRequest, Match<Handler>>();
+  const router = new LinkRouter(registry, controllers, options, CONTROLLER);
+  const matches = new WeakMap<FastifyRequest, Match<Controller>>();
 
-  /** It runs after the app's `preHandler` hooks, which may be what signs the user in. */
-  async function handler(this: FastifyInstance, request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
-    const outcome = await router.admit(matches.get(request) as Match<Handler>, request);
-    if ('status' in outcome) return send(reply, outcome);
-    const routed = Object.assign(request, outcome.locals) as RoutedRequest;
-    const result = runInTurn(reply.raw, outcome.endTurn, () => outcome.handler.call(this, routed, reply));
-    // A handler that is not async may call `send` later, and Fastify waits for a reply that is returned.
-    return result === undefined ? reply : result;
+  /** Gives the options of a Fastify route. It runs only the controller whose options it has, or else only functions. */
+  function serving(own: Bag | undefined, prefix: string) {
+    const isOwn = (controller: unknown) => optionsOf(controller) === own;
+    const misrouted = ({ method, url, routeOptions }: FastifyRequest) => {
+      const cause = `Fastify brought ${method} ${url.split('?')[0]} to ${routeOptions.url}, which is another link's route`;
+      const fix = 'Change one of the two templates, or make both controllers functions.';
+      return new RelwayError('ROUTE_CONFLICT', `linkRoutes: ${cause}. ${fix}`);
+    };
+
+    /** Matches before the body is parsed, so that the app's later hooks see the params. */
+    function onRequest(request: FastifyRequest, reply: FastifyReply, done: (error?: Error) => void): void {
+      const match = router.match(lineOf(request));
+      if (!match) reply.callNotFound();
+      else if (match.refusal) send(reply, match.refusal);
+      else if (match.candidates.some(({ served }) => isOwn(served.handlers.get(match.method)))) {
+        const ofPrefix = Object.entries(request.params as Bag).filter(([name]) => prefix.includes(`:${name}`));
+        request.params = { ...Object.fromEntries(ofPrefix), ...match.params };
+        matches.set(request, match);
+        done();
+      } else if (own) done(misrouted(request));
+      else refuseStray(request, reply, match);
+    }
+
+    /** It runs after all `preHandler` hooks, which may be what signs the user in. */
+    async function handler(this: FastifyInstance, request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
+      const outcome = await router.admit(matches.get(request) as Match<Controller>, request);
+      if ('status' in outcome) return send(reply, outcome);
+      const { handler: controller, locals, endTurn } = outcome;
+      const result = runInTurn(reply.raw, endTurn, () => {
+        if (!isOwn(controller)) throw misrouted(request);
+        const run = (typeof controller === 'function' ? controller : controller.handler) as Handler;
+        return run.call(this, Object.assign(request, locals) as RoutedRequest, reply);
+      });
+      // A handler that is not async may call `send` later, and Fastify waits for a reply that is returned.
+      return result === undefined ? reply : result;
+    }
+
+    return { ...own, onRequest: [onRequest, (own?.onRequest ?? []) as (typeof onRequest)[]].flat(), handler };
   }
 
   return async (app) => {
     const prefix = app.prefix.replace(/\/$/, '');
+    const routes = [...router.routes.values()];
+    const real = fastifyRoutes(router.core, routes, prefix);
+    const isTaken = (method: string, url: string) => app.hasRoute({ method, url: prefix + url });
+    const claim = (method: string, url: string) => {
+      if (!isTaken(method, url)) return;
+      const fix = 'Move that route, or pass all the controllers under this path to one linkRoutes.';
+      throw new RelwayError('ROUTE_CONFLICT', `linkRoutes needs ${method} ${prefix + url}, which the app has. ${fix}`);
+    };
 
-    /** Matches before the body is parsed, so that the app's later hooks see the params. */
-    function onRequest(request: FastifyRequest, reply: FastifyReply, done: () => void): void {
-      const match = router.match(lineOf(request));
-      if (!match) reply.callNotFound();
-      else if (match.refusal) send(reply, match.refusal);
-      else {
-        const { '*': _, relway: __, ...ofPrefix } = request.params as Bag;
-        request.params = { ...ofPrefix, ...match.params };
-        matches.set(request, match);
-        done();
-      }
+    for (const { method, url, options: own } of real) {
+      // Routes with constraints, such as a version, may share a URL.
+      if (!own?.constraints) claim(method, url);
+      app.route({ ...serving(own, prefix), method, url });
     }
-
-    for (const { url, served, refused } of fastifyUrls(router.core, router.routes.values(), prefix)) {
-      const isTaken = (method: string) => app.hasRoute({ method, url: prefix + url });
-      const taken = [...served].find(isTaken);
-      if (taken !== undefined) {
-        const fix = 'Move that route, or pass all the controllers under this path to one linkRoutes.';
-        throw new RelwayError('ROUTE_CONFLICT', `linkRoutes needs ${taken} ${prefix + url}, which the app has. ${fix}`);
-      }
-      const method = [...served, ...refused.filter((it) => !isTaken(it))];
-      if (method.length > 0) app.route({ method, url, onRequest, handler, exposeHeadRoute: false });
+    for (const { url, served, refused } of fastifyUrls(router.core, routes, prefix)) {
+      const hasReal = (method: string) =>
+        real.some((it) => !it.options && it.url === url && it.method === routedMethod(method));
+      const needed = [...served].filter((it) => !hasReal(it));
+      for (const it of needed) claim(it, url);
+      const method = [...needed, ...refused.filter((it) => !isTaken(it, url))];
+      // These URLs are no part of the API, and `hide` keeps them out of @fastify/swagger's document.
+      const hidden = { schema: { hide: true } as FastifySchema, exposeHeadRoute: false };
+      if (method.length > 0) app.route({ ...serving(undefined, prefix), ...hidden, method, url });
     }
   };
 }

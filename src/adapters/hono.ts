@@ -91,8 +91,15 @@ export interface AppLinks<E extends Env = Env> {
     type: KnownSubject<S>,
     rel: KnownRel<S, Rel>,
   ): MiddlewareHandler<E & { Variables: RouteLocals }>;
-  /** The response for a value, with the links and the fields that the request's account may have. */
-  send(context: Pick<Context, 'req' | 'header'>, value: unknown, options?: PresentOptions): Promise<Response>;
+  /**
+   * The response for a value, with the links and the fields that the request's account may have. `Typed` is inferred
+   * where a handler must give a typed response, as in @hono/zod-openapi.
+   */
+  send<Typed = unknown>(
+    context: Pick<Context, 'req' | 'header'>,
+    value: unknown,
+    options?: PresentOptions,
+  ): Promise<Response & Typed>;
 }
 
 /** Where the route's own app is mounted. Hono tells that from version 4.8 on, and before it any start of the route may be it. */
@@ -127,7 +134,7 @@ export function appLinks<E extends Env = Env>(
       if (headers['content-type']) response.headers.set('content-type', headers['content-type']);
       if (location && response.status === 201 && !response.headers.has('location'))
         response.headers.set('location', location);
-      return response;
+      return response as never;
     },
   };
 }

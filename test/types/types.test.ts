@@ -217,3 +217,46 @@ links.self = [{ href: '/' }]; // error
 `,
   );
 });
+
+test('appLinks and route options need no cast but that of the entity, on Fastify and on Hono', async () => {
+  const packages = ['fastify', 'hono', 'zod', '@hono/zod-openapi', 'fastify-type-provider-zod', '@types/node'];
+  await expectMarkedErrors(
+    createProject({ 'tsconfig.json': tsconfig() }, packages),
+    `import { createRoute, OpenAPIHono, z } from '@hono/zod-openapi';
+import Fastify, { type FastifyRequest } from 'fastify';
+import type { ZodTypeProvider } from 'fastify-type-provider-zod';
+import { Hono } from 'hono';
+import type { Registry } from 'relway';
+import { appLinks, linkRoutes } from 'relway/fastify';
+import { appLinks as honoLinks } from 'relway/hono';
+import { linksSchema } from 'relway/openapi';
+declare const registry: Registry;
+const Book = z.object({ id: z.number(), _links: z.fromJSONSchema(linksSchema(registry, 'book')) });
+
+const links = appLinks(registry, { account: (request) => request.headers.authorization });
+const preHandler = links.guard('book', 'edit');
+Fastify().get<{ Reply: { id: number } }>('/', { preHandler }, (request, reply) => links.send(request, reply, request.entity));
+Fastify().get('/', { preHandler }, (request) => (request.entity as { id: number }).id);
+Fastify().get('/', { preHandler }, (request) => request.entity.id); // error
+const schema = { body: z.object({ title: z.string() }), response: { 200: Book } };
+Fastify().withTypeProvider<ZodTypeProvider>().patch('/', { schema, preHandler }, (request, reply) =>
+  links.send(request, reply, { ...request.entity, title: request.body.title.trim() }));
+linkRoutes(registry, {
+  a: { schema, preHandler: async (request) => request.log.info('a'), handler: (request) => request.entities.book },
+  b: { PATCH: { handler: (request: FastifyRequest<{ Params: { book: number }; Body: { title: string } }>) => request.body.title } },
+  c: (request) => request.params.book,
+  d: { schema }, // error
+});
+
+const { guard, send } = honoLinks<{ Variables: { user: string } }>(registry, { account: (c) => c.var.user });
+new Hono().get('/', guard('book', 'edit'), (c) => send(c, c.var.entity));
+new Hono().get('/', async (c) => c.text((await send(c, {})).statusText));
+const content = { 'application/json': { schema: Book } };
+const responses = { 200: { description: '', content }, 404: { description: '', content } };
+const route = createRoute({ method: 'get', path: '/', middleware: [guard('book', 'edit')] as const, responses });
+new OpenAPIHono().openapi(route, (c) => send(c, c.var.entity));
+new OpenAPIHono().openapi(route, async (c) => (c.var.entity ? await send(c, c.var.entity) : c.json({ id: 1, _links: {} }, 404)));
+new OpenAPIHono().openapi(route, (c) => send(c, c.var.entiti)); // error
+`,
+  );
+});

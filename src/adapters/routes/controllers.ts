@@ -24,8 +24,21 @@ export interface ControlledRoute<Handler> extends Served {
 export const controllerFault = (name: string, cause: string): RelwayError =>
   new RelwayError('INVALID_HANDLER', `linkRoutes: the controller of "${name}" ${cause}`);
 
-function handlersByMethod<Handler>(name: string, controller: unknown, link: CompiledLink): Map<string, Handler> {
-  if (typeof controller === 'function') {
+/** What a framework takes as the controller of one method. */
+export interface HandlerKind {
+  accepts(value: unknown): boolean;
+  readonly description: string;
+}
+
+const FUNCTION: HandlerKind = { accepts: (value) => typeof value === 'function', description: 'a function' };
+
+function handlersByMethod<Handler>(
+  name: string,
+  controller: unknown,
+  link: CompiledLink,
+  kind: HandlerKind,
+): Map<string, Handler> {
+  if (kind.accepts(controller)) {
     const methods = link.declaration.methods ?? (link.methods.includes('GET') ? ['GET'] : link.methods);
     return new Map(methods.map((method) => [method, controller as Handler]));
   }
@@ -34,9 +47,12 @@ function handlersByMethod<Handler>(name: string, controller: unknown, link: Comp
     throw controllerFault(name, `cannot be ${show(controller)}. Pass a handler, or handlers by method: { GET, POST }.`);
   for (const [method, handler] of entries) {
     if (!METHODS.includes(method as Method))
-      throw controllerFault(name, `has ${show(method)}, which is none of ${METHODS.join(', ')}. Use one of those.`);
-    if (typeof handler !== 'function')
-      throw controllerFault(name, `has ${show(handler)} for ${method}. Pass a function.`);
+      throw controllerFault(
+        name,
+        `has ${show(method)}, which is none of ${METHODS.join(', ')}. Pass ${kind.description}, alone or under one of those.`,
+      );
+    if (!kind.accepts(handler))
+      throw controllerFault(name, `has ${show(handler)} for ${method}. Pass ${kind.description}.`);
   }
   return new Map(entries as [string, Handler][]);
 }
@@ -46,6 +62,7 @@ export function controlledRoutes<Handler>(
   core: Core,
   controllers: RouteControllers<Handler>,
   complete: boolean,
+  kind: HandlerKind = FUNCTION,
 ): Map<Route, ControlledRoute<Handler>> {
   if (!isPlainObject(controllers)) {
     const fix = `Pass handlers by route name, such as { 'entity.post.canonical': show }.`;
@@ -68,7 +85,7 @@ export function controlledRoutes<Handler>(
   const controlled = new Map<Route, ControlledRoute<Handler>>();
   for (const route of routes.filter(({ name }) => given.has(name))) {
     const link = core.linksByRoute.get(route) as CompiledLink;
-    const handlers = handlersByMethod<Handler>(route.name, given.get(route.name), link);
+    const handlers = handlersByMethod<Handler>(route.name, given.get(route.name), link, kind);
     controlled.set(route, { route, link, handlers, methods: [...handlers.keys()] });
   }
   return controlled;

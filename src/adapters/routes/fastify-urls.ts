@@ -23,21 +23,29 @@ function rootsOf(template: string): string[] {
   return /^\/[^?{]|^\/\{[^?]/.test(rest) ? [`${first}/*`] : [first, `${first}/*`];
 }
 
-export function fastifyUrls(core: Core, routes: Iterable<ControlledRoute<unknown>>, mount: string): FastifyUrl[] {
-  const { base, processors } = core.router;
+/** Puts before a path the part of `baseUrl` that the plugin's prefix does not hold. */
+export function urlBelow({ router: { base } }: Core, mount: string, path: string): string {
   const below = decodeURI(stripPrefix(base.path, mount) ?? base.path)
     .replace(/^\/$/, '')
     .replaceAll(':', '::');
+  return below && path === '/' ? below : below + path;
+}
+
+export function fastifyUrls(core: Core, routes: Iterable<ControlledRoute<unknown>>, mount: string): FastifyUrl[] {
+  const { processors } = core.router;
   const byRoot = new Map<string, Set<string>>();
   for (const { route, handlers } of routes) {
-    const methods = [...handlers.keys(), ...(handlers.has('GET') ? ['HEAD'] : [])];
+    // Route options are served by their own route alone.
+    const methods = [...handlers].flatMap(([method, controller]) =>
+      typeof controller !== 'function' ? [] : method === 'GET' ? [method, 'HEAD'] : method,
+    );
     // An alias may be any path.
     for (const root of [...rootsOf(route.template), ...(processors.length > 0 ? ['/*'] : [])])
       byRoot.set(root, new Set([...(byRoot.get(root) ?? []), ...methods]));
   }
 
   return [...byRoot].flatMap(([root, served]): FastifyUrl[] => {
-    const url = below && root === '/' ? below : below + root;
+    const url = urlBelow(core, mount, root);
     const refused = ALL_METHODS.filter((method) => !served.has(method));
     if (root === '/' || root.endsWith('*')) return [{ url, served, refused }];
     // Fastify takes one route for a URL and a method. With its last letter as a pattern, /posts is another URL to

@@ -13,7 +13,13 @@ import { HttpProblem } from '../../request/problem.js';
 import { mountIn, requestUrlOf } from '../../request/request-url.js';
 import { LINK_ROUTES } from '../../request/rules.js';
 import type { EndTurn } from '../../request/turns.js';
-import { type ControlledRoute, controlledRoutes, controllerFault, type RouteControllers } from './controllers.js';
+import {
+  type ControlledRoute,
+  controlledRoutes,
+  controllerFault,
+  type HandlerKind,
+  type RouteControllers,
+} from './controllers.js';
 import {
   admitRequest,
   checkAdmission,
@@ -55,10 +61,11 @@ export class LinkRouter<Handler, Request extends object> {
     registry: Registry,
     controllers: RouteControllers<Handler>,
     private readonly options: LinkRoutesOptions<Request> = {},
+    kind?: HandlerKind,
   ) {
     this.core = coreOf(registry, 'linkRoutes');
     refuseUnknownOptions('linkRoutes', options, ROUTE_OPTIONS);
-    this.routes = controlledRoutes(this.core, controllers, options.complete === true);
+    this.routes = controlledRoutes(this.core, controllers, options.complete === true, kind);
     // An `account` that is undefined by mistake must not leave the routes open.
     if ('account' in options || (options.load ?? options.onRefusal) !== undefined) this.checkGuard();
   }

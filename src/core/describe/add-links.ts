@@ -55,9 +55,8 @@ class Describer {
   ) {
     const { byDefault, schemaNameOf = ({ name }) => name, prefixes = [] } = app;
     const { site } = byDefault.core;
-    const names = Object.keys(document.schemas).filter((name) => isObject(document.schemas[name]));
     this.writer = new SchemaWriter(document);
-    this.typeIds = schemaTypes(byDefault.core, names, schemas, schemaNameOf);
+    this.typeIds = schemaTypes(byDefault.core, document.schemas, schemas, schemaNameOf);
     const servers = bagsOf(document.json.servers).map(({ url }) => String(url).replace(/^[^/]*\/\/[^/]*|\/$/g, ''));
     this.serverPaths = [site.pathTemplate, ...servers, ...prefixes];
   }

@@ -1,6 +1,6 @@
 // Which of a document's named schemas stand for which entity types.
 import { RelwayError, show } from '../base/error.js';
-import { isPlainObject } from '../base/record.js';
+import { type Bag, isObject, isPlainObject } from '../base/record.js';
 import { suggest } from '../base/suggest.js';
 import { declaredTypeId } from '../entity/declarations.js';
 import { foldName } from '../present/likeness.js';
@@ -29,19 +29,25 @@ function classesOf(core: Core): (readonly [{ readonly name: string }, string])[]
 /** The id of the type of each of these schemas that has one: as `given`, by a class's name, or else by the type's. */
 export function schemaTypes(
   core: Core,
-  names: readonly string[],
+  schemas: Bag,
   given: Readonly<Record<string, Subject | false>>,
   nameOf: SchemaNamer,
 ): Map<string, string> {
+  const names = Object.keys(schemas).filter((name) => isObject(schemas[name]));
+  // @fastify/swagger numbers the schemas of `addSchema`, and keeps the `$id` of each as its title.
+  const ownName = (key: string) => (/^def-\d+$/.test(key) ? String((schemas[key] as Bag).title ?? key) : key);
   const refuse = (cause: string) => new RelwayError('INVALID_OPTION', `addLinks: ${cause}`);
   if (!isPlainObject(given))
     throw refuse(`"schemas" cannot be ${show(given)}. Pass types by schema name, such as { PostOut: 'post' }.`);
-  const unknown = Object.keys(given).find((name) => !names.includes(name));
+  const unknown = Object.keys(given).find((name) => !names.some((it) => [it, ownName(it)].includes(name)));
   if (unknown !== undefined)
-    throw refuse(`"schemas" has ${show(unknown)}, but the document has no such schema. ${suggest(unknown, names)}`);
+    throw refuse(
+      `"schemas" has ${show(unknown)}, but the document has no such schema. ${suggest(unknown, names.map(ownName))}`,
+    );
 
   const classes = classesOf(core);
-  const idOf = (name: string): string | undefined => {
+  const idOf = (key: string): string | undefined => {
+    const name = Object.hasOwn(given, key) ? key : ownName(key);
     if (Object.hasOwn(given, name)) return given[name] === false ? undefined : core.type(given[name]).id;
     const byClass = classes.flatMap(([Class, id]) => (nameOf(Class) === name ? id : []));
     const byId = core.types.has(name) ? [name] : [...core.types.keys()].filter((id) => foldName(id) === foldName(name));
