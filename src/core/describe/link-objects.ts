@@ -24,14 +24,20 @@ export interface Target {
   readonly placeholders: ReadonlyMap<string, Placeholder | undefined>;
 }
 
-/** The operations at a link's path. If none is there, those whose path lacks only a start that `servers` may hold. */
-export function targetsOf({ operations }: ApiDocument, link: CompiledLink, serverPaths: readonly string[]): Target[] {
+/** The operations at a link's path, with or without `basePath`. Or else those that lack a start that `servers` may hold. */
+export function targetsOf(
+  { operations }: ApiDocument,
+  link: CompiledLink,
+  serverPaths: readonly string[],
+  basePath = '',
+): Target[] {
   if (link.external) return [];
   const inPath = link.placeholders.filter((it) => it.inPath);
   // Each placeholder is written as its number between two tildes, which expansion leaves as they are.
-  const paths = [inPath, inPath.filter(({ optional }) => !optional)].map((taken) => {
+  const paths = [inPath, inPath.filter(({ optional }) => !optional)].flatMap((taken) => {
     const values = inPath.map((it, at) => [it.name, taken.includes(it) ? `~${at}~` : null]);
-    return fillParts(link.path, Object.fromEntries(values)).replace(/~(\d+)~/g, '{$1}');
+    const path = fillParts(link.path, Object.fromEntries(values)).replace(/~(\d+)~/g, '{$1}');
+    return [basePath + path, path];
   });
   for (const [start, path] of ['', ...serverPaths].flatMap((it) => paths.map((path) => [it, path] as const))) {
     const found = operations.filter((it) => pathOutline(start + it.path) === pathOutline(path));
@@ -62,7 +68,9 @@ export function linkObjectsOf(
   const objects: Bag = {};
   const add = (rel: string, key: string, link: CompiledLink, memberOf: (it: Placeholder) => string | undefined) => {
     const method = (link.appRoute?.method ?? changingMethod(link) ?? 'GET').toLowerCase();
-    const target = targetsOf(document, link, serverPaths).find(({ operation }) => operation.method === method);
+    const target = targetsOf(document, link, serverPaths, core.site.base.path).find(
+      ({ operation }) => operation.method === method,
+    );
     if (!target) return;
     const { operation, path } = target.operation;
     const parameters = [...target.placeholders].flatMap(([name, placeholder]) => {
