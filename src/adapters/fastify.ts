@@ -138,8 +138,7 @@ export function linkRoutes(
       app.route({ ...serving(own, prefix), method, url });
     }
     for (const { url, served, refused } of fastifyUrls(router.core, routes, prefix)) {
-      const hasReal = (method: string) =>
-        real.some((it) => !it.options && it.url === url && it.method === routedMethod(method));
+      const hasReal = (method: string) => real.some((it) => it.url === url && it.method === routedMethod(method));
       const needed = [...served].filter((it) => !hasReal(it));
       for (const it of needed) claim(it, url);
       const method = [...needed, ...refused.filter((it) => !isTaken(it, url))];

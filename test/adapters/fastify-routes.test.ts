@@ -137,6 +137,13 @@ describe('route options', () => {
     expect((await app.inject('/books/a/raw')).json()).toMatchObject({ statusCode: 500, code: 'ROUTE_CONFLICT' });
   });
 
+  test('may not take the requests of another linkRoutes', async () => {
+    const registry = library({ search: '/books/search' });
+    const app = appOf(registry, { 'entity.book.search': () => 'search' });
+    app.register(linkRoutes(registry, { 'entity.book.canonical': says('book') }));
+    await expect(app.ready()).rejects.toMatchObject({ code: 'ROUTE_CONFLICT' });
+  });
+
   const aliases = { pathProcessors: [{ inbound: (path) => path, outbound: (path) => path }] };
   test.each([
     [{ 'entity.book.canonical': { schema: {} } }, /route options with a handler/],

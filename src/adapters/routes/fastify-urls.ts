@@ -35,10 +35,7 @@ export function fastifyUrls(core: Core, routes: Iterable<ControlledRoute<unknown
   const { processors } = core.router;
   const byRoot = new Map<string, Set<string>>();
   for (const { route, handlers } of routes) {
-    // Route options are served by their own route alone.
-    const methods = [...handlers].flatMap(([method, controller]) =>
-      typeof controller !== 'function' ? [] : method === 'GET' ? [method, 'HEAD'] : method,
-    );
+    const methods = [...handlers.keys(), ...(handlers.has('GET') ? ['HEAD'] : [])];
     // An alias may be any path.
     for (const root of [...rootsOf(route.template), ...(processors.length > 0 ? ['/*'] : [])])
       byRoot.set(root, new Set([...(byRoot.get(root) ?? []), ...methods]));
