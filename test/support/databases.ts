@@ -27,7 +27,7 @@ export async function postgresSchema() {
     await pool.query(`drop schema ${name} cascade`);
     await pool.end();
   };
-  return { url: url.href, pool, drop };
+  return { url: url.href, name, pool, drop };
 }
 
 /** An empty database. `queries` collects the statements that it runs. */
