@@ -41,7 +41,7 @@ type RoutedRequest = FastifyRequest<{ Params: RouteParams }> & RouteLocals;
 type Handler = { handle(this: FastifyInstance, request: RoutedRequest, reply: FastifyReply): unknown }['handle'];
 
 // A schema makes of the body and the params what it says, so a handler beside one may name any types for them.
-type Controller = Handler | (RouteShorthandOptions & { readonly handler: Handler | CallableFunction });
+type HandlerOrOptions = Handler | (RouteShorthandOptions & { readonly handler: Handler | CallableFunction });
 
 const CONTROLLER: HandlerKind = {
   accepts: (value) =>
@@ -60,7 +60,7 @@ function lineOf({ method, host, url: given, server }: FastifyRequest): RequestLi
 }
 
 /** Answers a request that Fastify's router did not bring to the route of its controller. */
-function refuseStray(request: FastifyRequest, reply: FastifyReply, { params }: Match<Controller>): void {
+function refuseStray(request: FastifyRequest, reply: FastifyReply, { params }: Match<HandlerOrOptions>): void {
   const { routerOptions, maxParamLength } = request.server.initialConfig;
   const limit = routerOptions?.maxParamLength ?? maxParamLength ?? Number.POSITIVE_INFINITY;
   if (Object.values(params).some((value) => value.length > limit))
@@ -75,11 +75,11 @@ function refuseStray(request: FastifyRequest, reply: FastifyReply, { params }: M
  */
 export function linkRoutes(
   registry: Registry,
-  controllers: RouteControllers<Controller>,
+  controllers: RouteControllers<HandlerOrOptions>,
   options?: LinkRoutesOptions<FastifyRequest>,
 ): FastifyPluginAsync {
   const router = new LinkRouter(registry, controllers, options, CONTROLLER);
-  const matches = new WeakMap<FastifyRequest, Match<Controller>>();
+  const matches = new WeakMap<FastifyRequest, Match<HandlerOrOptions>>();
 
   /** Gives the options of a Fastify route. It runs only the controller whose options it has, or else only functions. */
   function serving(own: Bag | undefined, prefix: string) {
@@ -106,7 +106,7 @@ export function linkRoutes(
 
     /** It runs after all `preHandler` hooks, which may be what signs the user in. */
     async function handler(this: FastifyInstance, request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
-      const outcome = await router.admit(matches.get(request) as Match<Controller>, request);
+      const outcome = await router.admit(matches.get(request) as Match<HandlerOrOptions>, request);
       if ('status' in outcome) return send(reply, outcome);
       const { handler: controller, locals, endTurn } = outcome;
       const result = runInTurn(reply.raw, endTurn, () => {
