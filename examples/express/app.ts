@@ -1,8 +1,8 @@
-// Express with Drizzle rows. The app keeps its own queries and controllers.
+// Express with Drizzle rows. The app keeps its own routes and queries.
 import { and, eq, or } from 'drizzle-orm';
-import express, { type Request, type RequestHandler, type Response } from 'express';
-import { createRegistry, type PresentOptions, pageLinks, present } from 'relway';
-import { linkRoutes, type RouteControllers } from 'relway/express';
+import express, { type Request, type RequestHandler } from 'express';
+import { createRegistry, pageLinks } from 'relway';
+import { appLinks } from 'relway/express';
 import { comments, db, posts, users } from './database.js';
 import { comment, post, user } from './entities.js';
 
@@ -20,42 +20,41 @@ const load = {
     db.query.posts.findFirst({ where: eq(posts.id, id), with: { author: true, comments: true } }),
 };
 
-const show: RequestHandler = (_, response) => send(response, response.locals.entity);
+export const registry = createRegistry({ entityTypes: [user, post, comment], baseUrl: '/api' });
+const { guard, send } = appLinks(registry, { account, load });
 
-const controllers: RouteControllers<RequestHandler> = {
-  'entity.user.canonical': show,
-  'entity.comment.canonical': show,
-  'entity.post.canonical': (_, response) => send(response, response.locals.entity, { nested: { comments: comment } }),
-  async 'entity.post.collection'(request, response) {
-    const page = Number(request.query.page ?? 1);
-    if (!Number.isSafeInteger(page) || page < 1)
-      return void response.status(400).json({ error: 'Pages count from 1.' });
-    const where = or(eq(posts.status, 'published'), eq(posts.authorId, account(request)?.id ?? 0));
-    const offset = (page - 1) * PAGE_SIZE;
-    const items = await db.query.posts.findMany({ where, orderBy: posts.id, limit: PAGE_SIZE, offset });
-    const total = await db.$count(posts, where);
-    const links = pageLinks(request.originalUrl, { page, size: PAGE_SIZE, total });
-    await send(response, { items, total }, { type: post, links });
-  },
-  async 'entity.post.publish'(_, response) {
-    // Another process may have published it since the check, so the write names the state that it needs.
-    const isDraft = and(eq(posts.id, response.locals.entity.id), eq(posts.status, 'draft'));
-    const [row] = await db.update(posts).set({ status: 'published' }).where(isDraft).returning();
-    if (!row) return void response.status(409).json({ error: 'The post is no longer a draft.' });
-    await send(response, row, { type: post });
-  },
-  async 'entity.comment.delete'(_, response) {
-    await db.delete(comments).where(eq(comments.id, response.locals.entity.id));
-    response.sendStatus(204);
-  },
-};
+const api = express.Router();
+const show: RequestHandler = (request, response) => send(request, response, response.locals.entity);
 
-// The relway set-up.
-export const registry = createRegistry({ entityTypes: [user, post, comment] });
-export const app = express().use('/api', linkRoutes(registry, controllers, { account, load, complete: true }));
+api.get('/users/:id', guard(user, 'canonical'), show);
+api.get('/comments/:id', guard(comment, 'canonical'), show);
 
-async function send(response: Response, value: unknown, options?: PresentOptions) {
-  const context = { ...response.locals.linkOptions, account: account(response.req) };
-  const { body, headers } = await present(registry, value, { ...context, ...options });
-  response.set(headers).json(body);
-}
+api.get('/posts/:id', guard(post, 'canonical'), (request, response) =>
+  send(request, response, response.locals.entity, { nested: { comments: comment } }),
+);
+
+api.get('/posts', guard(post, 'collection'), async (request, response) => {
+  const page = Number(request.query.page ?? 1);
+  if (!Number.isSafeInteger(page) || page < 1) return void response.status(400).json({ error: 'Pages count from 1.' });
+  const where = or(eq(posts.status, 'published'), eq(posts.authorId, account(request)?.id ?? 0));
+  const offset = (page - 1) * PAGE_SIZE;
+  const items = await db.query.posts.findMany({ where, orderBy: posts.id, limit: PAGE_SIZE, offset });
+  const total = await db.$count(posts, where);
+  const links = pageLinks(request.originalUrl, { page, size: PAGE_SIZE, total });
+  await send(request, response, { items, total }, { type: post, links });
+});
+
+api.post('/posts/:id/publish', guard(post, 'publish'), async (request, response) => {
+  // Another process may have published it since the check, so the write names the state that it needs.
+  const isDraft = and(eq(posts.id, response.locals.entity.id), eq(posts.status, 'draft'));
+  const [row] = await db.update(posts).set({ status: 'published' }).where(isDraft).returning();
+  if (!row) return void response.status(409).json({ error: 'The post is no longer a draft.' });
+  await send(request, response, row, { type: post });
+});
+
+api.delete('/comments/:id', guard(comment, 'delete'), async (_, response) => {
+  await db.delete(comments).where(eq(comments.id, response.locals.entity.id));
+  response.sendStatus(204);
+});
+
+export const app = express().use('/api', api);
