@@ -1,4 +1,5 @@
 import type { Request, RequestHandler, Response } from 'express';
+import { messageOf, RelwayError } from '../core/base/error.js';
 import type { PresentOptions } from '../core/present/present.js';
 import type { Registry } from '../core/registry/registry.js';
 import type { KnownRel, KnownSubject, Subject } from '../core/registry/typed-url.js';
@@ -82,15 +83,22 @@ export function appLinks(registry: Registry, options?: LinkRoutesOptions<Request
     },
     async send(request, response, value, given) {
       try {
-        const sending = { line: lineOf(request), isRouted: (path: string) => hasRoute(request.app, path) };
+        if (typeof response?.append !== 'function')
+          throw new RelwayError('INVALID_VALUE', 'send takes the request, the response and then the value.');
+        const sending = { line: lineOf(request), isRouted: (path: string) => hasRoute(request, path) };
         const { body, headers, location } = await linker.answer(request, value, given, sending);
         if (headers.link) response.append('link', headers.link);
         if (headers['content-type']) response.type(headers['content-type']);
         if (location && response.statusCode === 201 && !response.get('location')) response.set('location', location);
         response.json(body);
       } catch (error) {
-        if (!request.next) throw error;
-        passTo(request.next)(error);
+        // A response that was passed first has its request in `req`.
+        const { next, app } = (request as { req?: Request }).req ?? request;
+        if (next) passTo(next)(error);
+        // The request has left the app, as after a time-out. A rejection now would end the process.
+        else if (app !== undefined)
+          process.emitWarning(`send failed after its request had left the app: ${messageOf(error)}`);
+        else throw error;
       }
     },
   };

@@ -1,3 +1,5 @@
+import express5 from 'express';
+import express4 from 'express4';
 import Fastify from 'fastify';
 import { createRegistry, defineEntityType } from 'relway';
 import { appLinks } from 'relway/fastify';
@@ -118,6 +120,47 @@ describe.each(Object.entries(FRAMEWORKS))('on %s', (_, framework) => {
     expect(seen()).toEqual([expect.stringContaining('baseUrl')]);
   });
 
+  test("a router below an entity's path is no prefix of the links", async () => {
+    const { open, routes } = blog({ registryOptions: { strict: true } });
+    const call = await open(routes(''), '/users/:user/posts');
+    expect(hrefs((await call('/users/ann/posts')).body.items[0])).toMatchObject({
+      self: '/posts/1',
+      author: '/users/ann',
+    });
+    expect((await call('/users/ann/posts/1')).body.caught).toMatch(/but guards GET \/users\/ann\/posts\/1/);
+  });
+
+  test.each([
+    ['/', ''],
+    ['/api', '/api'],
+  ])('baseUrl %s says where the links are, whichever router answers', async (baseUrl, prefix) => {
+    const { open, send } = blog({ registryOptions: { baseUrl, strict: true } });
+    const answer = ({ request }) => send(request, post(), { type: 'post' });
+    const call = await open(
+      ['/posts', '/latest'].map((path) => ['get', path, undefined, answer]),
+      `${prefix}/me`,
+    );
+    for (const path of ['/me/posts', '/me/latest'])
+      expect((await call(prefix + path)).body).toMatchObject({ _links: { self: { href: `${prefix}/posts/1` } } });
+  });
+
+  test('a prefix that is written into each route gives a warning', async () => {
+    const [{ open, routes, send }, seen] = [blog(), warnings()];
+    const call = await open([...routes('/api/posts'), ['get', '/me', undefined, ({ request }) => send(request, {})]]);
+    expect([(await call('/me')).status, seen()]).toEqual([200, []]);
+    expect([(await call('/api/posts')).status, seen()]).toEqual([200, [expect.stringContaining('baseUrl')]]);
+  });
+
+  test("a client's wrong id or capitals are a 404, also after a language or a baseUrl", async () => {
+    const languages = { default: 'en', prefixes: { en: '', fr: 'fr' } };
+    const { open, routes } = blog({ registryOptions: { baseUrl: '/api', languages } });
+    const call = await open(routes('/api/fr/posts'));
+    const statuses = ['/api/fr/posts/1', '/api/fr/posts/abc', '/API/fr/posts/1', '/api/FR/posts/1'].map(
+      async (it) => (await call(it)).status,
+    );
+    expect(await Promise.all(statuses)).toEqual([200, 404, 404, 404]);
+  });
+
   test('a route that has drifted from its link is an error, and its controller does not run', async () => {
     const { open, links } = blog();
     const run = vi.fn(() => ({}));
@@ -187,12 +230,99 @@ describe.each(Object.entries(FRAMEWORKS))('on %s', (_, framework) => {
     ]);
   });
 
+  test('a loader may read an ObjectId as id, or pass where on as a filter', async () => {
+    const _id = 'a'.repeat(24);
+    const note = defineEntityType({
+      id: 'note',
+      idType: 'objectid',
+      handlers: { access },
+      links: { canonical: '/notes/{note}' },
+    });
+    const load = { note: (where) => ({ _id: where.id, filter: { ...where } }) };
+    const links = framework.appLinks(createRegistry({ entityTypes: [note] }), { account: framework.user, load });
+    const route = ['get', '/notes/:id', links.guard('note', 'canonical'), ({ entity }) => entity];
+    const call = await serve({ build: () => framework.withRoutes([route]) });
+    expect((await call(`/notes/${_id}`)).body).toEqual({ _id, filter: { _id } });
+  });
+
   test('a guard that could admit nobody is refused when it is made', () => {
     const { links, registry } = blog();
     expect(() => links.guard('post', 'edti')).toThrow(/Did you mean "edit"/);
     expect(() => links.guard('post', 'author')).toThrow(/no route of its own/);
     expect(() => framework.appLinks(registry).guard('post', 'edit')).toThrow(/"account" must be a function/);
     expect(() => blog({ load: {} }).links.guard('post', 'edit')).toThrow(/cannot load its entity/);
+  });
+});
+
+describe.each([
+  ['Express 5', express5],
+  ['Express 4', express4],
+])('%s', (_, express) => {
+  const registry = createRegistry({ entityTypes, strict: true });
+  const links = FRAMEWORKS.express.appLinks(registry, { load: { user: ({ id }) => ({ id }) } });
+  const show = (request, response) => links.send(request, response, post(), { type: 'post' });
+  const open = (app) => serve({ build: () => app });
+  const api = () =>
+    express()
+      .get('/posts/:id', show)
+      .use('/me', express.Router().get(['/posts', '/latest'], show));
+
+  test.each([
+    [
+      'a router',
+      () =>
+        express().use(
+          '/api',
+          express
+            .Router()
+            .get('/posts/:id', show)
+            .get('/me/latest', show)
+            .use('/me', express.Router().get('/posts', show)),
+        ),
+    ],
+    ['a sub-app', () => express().use('/api', api())],
+    ['a sub-app in a router', () => express().use('/api', express.Router().use(api()))],
+    [
+      'the app around a sub-app',
+      () =>
+        express()
+          .use('/api', express.Router().get('/posts/:id', show))
+          .use('/api/me', express().get(['/posts', '/latest'], show)),
+    ],
+  ])('links lead to the routes of %s', async (_, build) => {
+    const call = await open(build());
+    for (const path of ['/api/posts/1', '/api/me/posts', '/api/me/latest'])
+      expect((await call(path)).body, path).toMatchObject({ _links: { self: { href: '/api/posts/1' } } });
+  });
+
+  test("linkRoutes leaves a method to the app's own route in a mounted router", async () => {
+    const app = express()
+      .use('/api', FRAMEWORKS.express.linkRoutes(registry, { 'entity.post.canonical': show }))
+      .use(
+        '/api',
+        express.Router().put('/posts/:id', (_, response) => response.sendStatus(204)),
+      );
+    const call = await open(app);
+    expect([(await call('PUT /api/posts/1')).status, (await call('DELETE /api/posts/1')).status]).toEqual([204, 405]);
+  });
+
+  test('a send after a time-out has answered warns, and does not reject', async () => {
+    const seen = warnings();
+    let sendLate;
+    const app = express().get('/posts/:id', (request, response, next) => {
+      sendLate = () => show(request, response);
+      next(Object.assign(new Error('Too slow.'), { status: 503 }));
+    });
+    expect((await (await open(app))('/posts/1')).status).toBe(503);
+    await sendLate();
+    expect(seen()).toEqual([expect.stringContaining('after its request had left')]);
+  });
+
+  test('a send that lacks the request says so', async () => {
+    const app = express()
+      .get('/posts/:id', (_, response) => void links.send(response, post()))
+      .use((error, _request, response, _next) => response.json(error.message));
+    expect((await (await open(app))('/posts/1')).body).toMatch(/takes the request, the response/);
   });
 });
 

@@ -19,7 +19,7 @@ import { APP_ROUTES } from '../../request/rules.js';
 import { splitSection } from '../../request/site-section.js';
 import type { EndTurn } from '../../request/turns.js';
 import { checkLoaders, readerFor } from './loaders.js';
-import { addressesOf, addressOf } from './mount.js';
+import { addressesOf, addressOf, hasShape } from './mount.js';
 import {
   accountOf,
   admitRequest,
@@ -98,8 +98,7 @@ export class AppLinker<Request extends object> {
     return async (line, request, raw = request) => {
       if (!methods.includes(routedMethod(line.method)))
         throw drift(line, 'Give the link these "methods", or guard another link.');
-      const addresses = addressesOf(core, line);
-      for (const address of addresses) {
+      for (const address of addressesOf(core, line)) {
         const located = locate(core, APP_ROUTES, address, (route) => {
           const link = links.find(({ entry }) => entry?.route === route);
           return link && { link, methods: methodsOf(link) };
@@ -111,8 +110,7 @@ export class AppLinker<Request extends object> {
           : { locals: enter(core, options, request, outcome), endTurn: outcome.endTurn };
       }
       // The app's router takes more than the link does: any text for an integer, another host, capitals.
-      if (addresses.some(({ requestUrl }) => shapes.some((shape) => shape.test(requestUrl.path))))
-        return refuse(options, request, problemOf(notFound()));
+      if (hasShape(core, line, shapes)) return refuse(options, request, problemOf(notFound()));
       throw drift(
         line,
         "Change the link's template or the route, so that they agree. A common prefix goes in baseUrl.",

@@ -25,6 +25,8 @@ export function checkLoaders(core: Core, loaders: unknown): void {
 /** Reads a route's entities with the app's `load`, and those of other types from storage. */
 export function readerFor<Request>(loaders: Loaders<Request>, request: Request): EntityReader {
   async function find(type: RuntimeType, where: Bag): Promise<object | undefined> {
+    // As on a Mongoose document, `id` reads `_id`. It is not enumerable, so `findOne(where)` does not see it.
+    if ('_id' in where && !('id' in where)) Object.defineProperty(where, 'id', { value: where._id });
     const found: unknown = await own(loaders, type.id)?.(where, request);
     if (found == null) return undefined;
     if (!isObject(found) || Array.isArray(found)) {

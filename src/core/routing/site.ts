@@ -37,6 +37,8 @@ export class Site {
   readonly placeholders: readonly string[];
   /** `baseUrl` in its normal form. */
   readonly baseUrl: string;
+  /** Whether `baseUrl` says what goes before the templates: it has a path, or is "/". */
+  readonly namesPrefix: boolean;
   private readonly domains = new Map<string | undefined, OriginTemplate>();
 
   constructor(baseUrl: string | URL | undefined, languages: LanguageOptions | undefined) {
@@ -55,6 +57,7 @@ export class Site {
     } else if (this.origin) this.domains.set(undefined, this.origin);
 
     this.placeholders = [...(this.origin?.names ?? []), ...(this.pathTemplate.match(/(?<=\{)\w+/g) ?? [])];
+    this.namesPrefix = this.base.path !== '' || text === '/';
     this.baseUrl = (this.origin?.text ?? this.base.origin) + this.base.path + this.pathTemplate;
     if (new Set(this.placeholders).size < this.placeholders.length)
       throw new RelwayError('INVALID_OPTION', `baseUrl ${show(text)} has one placeholder twice. Rename one.`);
