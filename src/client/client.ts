@@ -24,19 +24,22 @@ export interface RequestOptions {
 /** A body whose type was not named. */
 type AnyBody = Bag;
 
+/** Once a call has one type argument, TypeScript infers no other, and any rel would compile. This refuses that call. */
+type NoTypeArgument = 'With a type argument the rel is not checked. Write const body: Type = await api.…(…) instead.';
+
 /** Each method gives the body: JSON parsed, other text as it is, and `undefined` for none. */
 export interface Client {
   /** Reads a URL. */
   get<Body = AnyBody>(url: string | URL, options?: RequestOptions): Promise<Body>;
   /** Reads what a link leads to, with `values` in its template. */
-  follow<Body = AnyBody, Resource extends object = object>(
+  follow<Body = AnyBody, Resource extends object | NoTypeArgument = NoTypeArgument>(
     resource: Resource,
     rel: RelOf<Resource>,
     values?: TemplateValues,
     options?: RequestOptions,
   ): Promise<Body>;
   /** Sends `data` as JSON, with the link's `method`. `values` go in its template. */
-  submit<Body = AnyBody, Resource extends object = object>(
+  submit<Body = AnyBody, Resource extends object | NoTypeArgument = NoTypeArgument>(
     resource: Resource,
     rel: RelOf<Resource>,
     data?: unknown,
@@ -140,8 +143,8 @@ export function createClient({
     return [result, links, source];
   }
 
-  const targetOf = (resource: object, link: Link, values?: TemplateValues) =>
-    new URL(expand(link, values), sources.get(resource) ?? base);
+  const targetOf = (resource: unknown, link: Link, values?: TemplateValues) =>
+    new URL(expand(link, values), sources.get(resource as object) ?? base);
   const bodyOf = async (...call: Parameters<typeof exchange>) => (await exchange(...call))[0] as never;
 
   return {
@@ -152,9 +155,15 @@ export function createClient({
     async submit(resource, rel, data, options) {
       const link = requireLink(resource, rel);
       if (!link.method) {
-        const fix = 'Use follow() to read it, or give the registry showMethods: true.';
+        const fix = 'Use follow() to read it. A link has a method only in _links, with showMethods: true.';
         throw new RelwayError('MISSING_VALUE', `The link "${link.rel}" has no method. ${fix}`);
       }
+      // JSON would turn each of these into {}.
+      if ([FormData, URLSearchParams, Blob, Map].some((type) => data instanceof type))
+        throw new RelwayError(
+          'INVALID_VALUE',
+          'submit() sends JSON. Pass plain data, such as Object.fromEntries(form).',
+        );
       return bodyOf(
         targetOf(resource, link, options?.values),
         link.method.toUpperCase(),
@@ -165,8 +174,10 @@ export function createClient({
     async *pages(start, options) {
       const seen = new Set<string>();
       for (let url: URL | undefined = new URL(start, base); url && !seen.has(url.href); ) {
-        seen.add(url.href);
         const [body, links, source] = await exchange(url, 'GET', undefined, options);
+        // A redirect can lead back too.
+        if (seen.has(source)) return;
+        seen.add(url.href).add(source);
         yield body as never;
         const next: Link | undefined = findLink(body, 'next') ?? links.find(({ rel }) => rel === 'next');
         url = next && new URL(expand(next).replace(/#.*/s, ''), source);

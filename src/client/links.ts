@@ -13,7 +13,7 @@ export interface Link {
   readonly method?: string;
 }
 
-type Unprefixed<Key> = Key extends `${string}:${infer Name}` ? Name : never;
+type Unprefixed<Key> = Key extends `${string}:${infer Name}` ? Exclude<Name, `/${string}`> : never;
 type KeysOf<Links> = Exclude<keyof Links & string, 'curies'>;
 
 /** The rels in an object's `_links`, with and without their prefixes. It is any text if its type names none. */
@@ -22,6 +22,8 @@ export type RelOf<Resource> = '_links' extends keyof Resource
     ? string
     : KeysOf<NonNullable<Resource['_links']>> | Unprefixed<KeysOf<NonNullable<Resource['_links']>>>
   : string;
+
+const unprefixed = (rel: string) => rel.replace(/^[^:]+:(?!\/)/, '');
 
 /** A rel without its prefix or its namespace. */
 export const localRel = (rel: string): string => rel.replace(/^.*[:/#]/, '');
@@ -54,15 +56,20 @@ export const headerLinks = new WeakMap<object, readonly Link[]>();
 
 const allLinks = (resource: unknown) => [...linksInBody(resource), ...(headerLinks.get(resource as object) ?? [])];
 
-/** The first link of a rel. The header has the full URI of a rel that has a prefix in the body. */
+/** The first link of a rel, which may lack its prefix. */
 export function findLink(resource: unknown, rel: string): Link | undefined {
-  const exact = allLinks(resource).find((it) => it.rel === rel);
-  const short = linksInBody(resource).filter((it) => it.rel.replace(/^[^:]+:(?!\/)/, '') === rel);
-  if (!exact && short.some((it) => it.rel !== short[0]?.rel)) {
-    const names = [...new Set(short.map((it) => it.rel))].join(' or ');
-    throw new RelwayError('UNKNOWN_LINK', `${show(rel)} fits several links. Write ${names}.`);
-  }
-  return exact ?? short[0] ?? headerLinks.get(resource as object)?.find((it) => localRel(it.rel) === localRel(rel));
+  const links = allLinks(resource);
+  const exact = links.find((it) => it.rel === rel);
+  if (exact) return exact;
+  // The header has a URI in place of a prefix, so only `_links` can tell `a:go` from `b:go`. A bare list has none.
+  const fitting =
+    isObject(resource) && resource._links
+      ? links.filter((it) => unprefixed(it.rel) === rel)
+      : links.filter((it) => it.rel.includes(':') && localRel(it.rel) === unprefixed(rel));
+  const names = [...new Set(fitting.map((it) => it.rel))];
+  if (names.length > 1)
+    throw new RelwayError('UNKNOWN_LINK', `${show(rel)} fits several links. Write ${names.join(' or ')}.`);
+  return fitting[0];
 }
 
 export function requireLink(resource: unknown, rel: string): Link {

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
-import { createRegistry, defineEntityType, MemoryStorage } from 'relway';
+import { createRegistry, defineEntityType, MemoryStorage, pageLinks, present } from 'relway';
 import { can, createClient, href, ResponseError } from 'relway/client';
 import { createHandler } from 'relway/http';
 import { expect, onTestFinished, test } from 'vitest';
@@ -135,6 +135,71 @@ test('it creates, pages, edits and deletes on the built-in API', async () => {
   expect([sizes, (await api.submit(first, 'edit', { text: 'c' })).text]).toEqual([[1, 1], 'c']);
   await api.submit(second, 'delete');
   await expect(api.follow(second, 'self')).rejects.toMatchObject({ status: 404, problem: { status: 404 } });
+});
+
+test.each([
+  ['a bare list', (rows) => rows, {}, (page) => page],
+  ['an envelope', (items) => ({ items }), {}, (page) => page.items],
+  ['HAL', (rows) => rows, { format: 'hal' }, (page) => page._embedded.item],
+])('it pages, follows and submits on what present gives for %s', async (_, wrap, options, itemsOf) => {
+  const publish = { template: '/notes/{note}/publish', methods: ['PUT'], when: { isDraft: true } };
+  const note = defineEntityType({ id: 'note', links: { canonical: '/notes/{note}', create: '/notes', publish } });
+  const registry = createRegistry({ entityTypes: [note], showMethods: true });
+  const answer = async (value, more) => {
+    const { body, headers } = await present(registry, value, { type: note, ...options, ...more });
+    return [200, headers, body];
+  };
+  const list = (page) =>
+    answer(wrap([{ id: page, isDraft: page === 2 }]), {
+      listRels: ['create'],
+      links: pageLinks('/notes', { page, size: 1, total: 2 }),
+    });
+  const { api, requests } = await server({
+    '/notes': await list(1),
+    '/notes?page=2&size=1': await list(2),
+    '/notes/2': await answer({ id: 2, isDraft: true }),
+    '/notes/2/publish': await answer({ id: 2, isDraft: false }),
+  });
+  const pages = [];
+  for await (const page of api.pages('/notes')) pages.push(page);
+  const notes = pages.flatMap(itemsOf);
+  expect([notes.map((it) => can(it, 'publish')), href(pages[0], 'app:create')]).toEqual([[false, true], '/notes']);
+  const published = await api.submit(await api.follow(notes[1], 'self'), 'publish');
+  expect([requests.at(-1).method, published.id, can(published, 'publish')]).toEqual(['PUT', 2, false]);
+});
+
+test('a link in the header does not stand in for a withheld one of another prefix', async () => {
+  const link = '</b>; rel="https://b.example/go", </e>; rel="edit"';
+  const { api } = await server({
+    '/one': [200, { link }, { _links: { 'b:go': { href: '/b' }, edit: { href: '/e' } } }],
+    '/list': [200, { link: `${link}, </a>; rel="https://a.example/go"` }, []],
+  });
+  const [one, list] = [await api.get('/one'), await api.get('/list')];
+  expect([can(one, 'go'), can(one, 'a:go'), can(one, 'a:edit'), can(list, 'a:edit')]).toEqual([
+    true,
+    false,
+    false,
+    false,
+  ]);
+  expect(() => can(list, 'go')).toThrow(/fits several links/);
+});
+
+test('pages gives no page twice when a redirect leads to it', async () => {
+  const { api } = await server({
+    '/start': [302, { location: '/first' }, ''],
+    '/first': [200, { link: '</again>; rel=next' }, [1]],
+    '/again': [302, { location: '/first' }, ''],
+  });
+  const pages = [];
+  for await (const page of api.pages('/start')) pages.push(page);
+  expect(pages).toEqual([[1]]);
+});
+
+test('submit refuses data that JSON would lose', async () => {
+  const { api, requests } = await server({});
+  for (const data of [new FormData(), new URLSearchParams('a=1'), new Blob(['a']), new Map([['a', 1]])])
+    await expect(api.submit(post, 'publish', data)).rejects.toThrow(/sends JSON/);
+  expect(requests).toEqual([]);
 });
 
 test('a mistake in the options is refused', () => {
