@@ -46,8 +46,8 @@ function defineProgram(finish: (status: Status) => void): Command {
     .option('-o, --out <file>', 'write to a file')
     .option('--title <text>', 'the title of the API', 'API')
     .option('--api-version <text>', 'the version of the API', '1.0.0');
-  report('build', 'save the definition cache as manifest.json, with a declaration file for typed URLs', build)
-    .option('-o, --out <folder>', 'where to write both', BUILD_FOLDER)
+  report('build', 'save the definition cache as manifest.json, with declaration files for typed URLs and links', build)
+    .option('-o, --out <folder>', 'where to write them', BUILD_FOLDER)
     .option('--properties [names...]', 'save custom properties too: those named, or all')
     .option('--check', 'write nothing, and exit with 1 if the files are stale');
   add(program, 'init', 'write a config and an entity index in this folder', init);

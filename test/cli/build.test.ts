@@ -89,6 +89,13 @@ test('an unchanged build writes nothing, whatever its line ends, and --check fai
   expect(JSON.parse(read('out dir/manifest.json')).hash).not.toBe(JSON.parse(manifest).hash);
 });
 
+test('--check fails on a stale wire.d.ts', async () => {
+  const { relway, write } = await built(configOf({ a: '' }));
+  write('out dir/wire.d.ts', 'export {};');
+  const { status, out } = await relway('build', '--out', 'out dir', '--check');
+  expect([status, out.match(/^stale.*/gm)]).toEqual([1, [expect.stringContaining('wire.d.ts')]]);
+});
+
 test('a manifest holds tenants, languages, states and links between types, and names each function that it lacks', async () => {
   const types = {
     user: `idType: { storedAs: 'integer', format: (id) => 'u' + id, parse: (text) => Number(text.slice(1)) }`,

@@ -1,14 +1,6 @@
 import { expect, test } from 'vitest';
 import { configOf, createProject, tsconfig } from '../support/project.js';
-
-/** A line that ends in "// error" must fail to compile, and no other may. */
-async function expectMarkedErrors({ write, tsc }, source) {
-  write('use.ts', source);
-  const { out } = await tsc();
-  const failed = new Set([...out.matchAll(/^(.*)\((\d+),\d+\): error/gm)].map(([, file, line]) => `${file}:${line}`));
-  const marked = source.split('\n').flatMap((line, at) => (line.endsWith('// error') ? `use.ts:${at + 1}` : []));
-  expect([...failed], out).toEqual(marked);
-}
+import { expectMarkedErrors } from './marked-errors.js';
 
 const CALLS = `import registry from './relway.config.js';
 declare const [anyType, anyRel, entity]: [string, string, object];
@@ -175,7 +167,7 @@ sqlStorage(dialect); // error
   );
 });
 
-test.each(['examples', 'examples/typeorm', 'examples/nest'])('%s compiles', async (folder) => {
+test.each(['examples', 'examples/typeorm', 'examples/nest', 'examples/react'])('%s compiles', async (folder) => {
   expect(await createProject().tsc('-p', `${process.cwd()}/${folder}`)).toMatchObject({ status: 0, out: '' });
 });
 

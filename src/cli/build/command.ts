@@ -6,6 +6,7 @@ import { loadConfig, type ReportOptions } from '../config.js';
 import { readText, withUnixLines, writeAtomically } from '../files.js';
 import { Exit, print, printJson, printTable, type Status, warn } from '../output.js';
 import { declarationFile } from './declarations.js';
+import { wireFile } from './wire-types.js';
 
 interface BuildOptions extends ReportOptions {
   readonly out: string;
@@ -24,6 +25,7 @@ export async function build({ config, json, out, properties = [], check }: Build
   const { manifest, unsaved } = saveManifest(core, wanted);
   const contents = {
     'links.d.ts': declarationFile(core, out, new ClassSources('.')),
+    'wire.d.ts': wireFile(core),
     'manifest.json': `${JSON.stringify(manifest, null, 2)}\n`,
   };
   const files = Object.entries(contents).map(([name, text]) => {

@@ -6,7 +6,8 @@ import type { Core } from '../../core/runtime/core.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import type { ClassSources } from '../class-source.js';
 
-const literals = (names: readonly string[]) =>
+/** A union of string literal types. */
+export const literals = (names: readonly string[]) =>
   [...new Set(names)].map((name) => JSON.stringify(name)).join(' | ') || 'never';
 
 const union = (placeholders: readonly Placeholder[]) => literals(placeholders.map(({ name }) => name));
