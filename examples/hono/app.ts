@@ -1,5 +1,5 @@
 // Hono with Mongoose documents. The app keeps its own routes and models.
-import { type Context, Hono } from 'hono';
+import { type Context, type Env, Hono } from 'hono';
 import { createRegistry, pageLinks } from 'relway';
 import { appLinks } from 'relway/hono';
 import { book, user } from './entities.js';
@@ -7,7 +7,7 @@ import { Book, type BookDocument, books, User, users } from './models.js';
 
 const LIMIT = 2;
 
-const account = (c: Context) => users.find(({ token }) => c.req.header('authorization') === `Bearer ${token}`);
+const account = (c: Context<Env>) => users.find(({ token }) => c.req.header('authorization') === `Bearer ${token}`);
 
 // With a server: book: (where) => Book.findOne(where).populate('owner')
 const load = {
