@@ -1,4 +1,4 @@
-import { createRegistry, present } from 'relway';
+import { createRegistry, defineEntityType, present } from 'relway';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { FRAMEWORKS, serve } from '../adapters/apps.js';
 import { SOURCES } from './sources.js';
@@ -155,4 +155,22 @@ describe.for(Object.entries(SOURCES).filter(([, open]) => open))('rows of %s', (
     expect(loads()).toEqual(['3 of topic', '5 of user']);
     expect(load.user).toHaveBeenCalledOnce();
   });
+
+  test("with no load, loadMany alone finds a route's entity", async () => {
+    const topic = await sent(registry, undefined, {
+      guard: ['topic', 'canonical'],
+      path: url('topic', 2),
+      type: 'topic',
+    });
+    expect([topic.name, hrefs(topic)]).toEqual(['Topic 2', { self: url('topic', 2) }]);
+  });
+});
+
+test('a route with no id in its path says what it needs beside loadMany', async () => {
+  const handlers = { access: () => true, storage: { loadMany: async () => [] } };
+  const type = { id: 'tag', fields: { slug: { type: 'string' } }, links: { canonical: '/tags/{slug}' }, handlers };
+  const registry = createRegistry({ entityTypes: [defineEntityType(type)] });
+  await expect(sent(registry, undefined, { guard: ['tag', 'canonical'], path: '/tags/a' })).rejects.toThrow(
+    'give this type a "load"',
+  );
 });

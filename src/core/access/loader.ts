@@ -18,8 +18,17 @@ export interface EntityReader {
 
 /** Asks each type's storage, and remembers nothing. */
 export const FROM_STORAGE: EntityReader = {
-  load: (type, id) => type.requireStorage().load(type.identity.normalize(id)),
-  list: (type, query) => type.requireStorage().list(query),
+  // An app with an ORM of its own may give a storage that has only `loadMany`.
+  load(type, id) {
+    const storage = type.requireStorage();
+    return typeof storage.load === 'function' ? storage.load(type.identity.normalize(id)) : new Loader().load(type, id);
+  },
+  list(type, query) {
+    const storage = type.requireStorage();
+    if (typeof storage.list === 'function') return storage.list(query);
+    const fix = 'To find an entity by other values than its id, add list(query), or give this type a "load".';
+    throw new RelwayError('INVALID_HANDLER', `Entity type "${type.id}": its storage has no list(). ${fix}`);
+  },
 };
 
 /** Loads entities by id for one request. Those asked for in one tick share a query, and none is loaded twice. */
