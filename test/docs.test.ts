@@ -29,6 +29,7 @@ const PACKAGES = [
   'libsql',
   'pg',
   'mongoose',
+  '@casl/ability',
   'sqids',
   'zod',
   'esbuild',
