@@ -6,7 +6,10 @@ const within = (folder, names) => names.split(' ').map((name) => `${folder}/${na
 
 /** A file belongs to the first of these that holds it, and imports only from that one and those before it. */
 const LAYERS = [
-  ...within('core', 'base template plugin field entity routing link format runtime access registry present describe'),
+  ...within(
+    'core',
+    'base template plugin field entity routing link format runtime signing access registry present describe',
+  ),
   'client',
   'testing',
   'request',
@@ -69,7 +72,7 @@ test('no files import each other in a circle, not even for types', () => {
 test('the main entry loads no Node module, no optional peer and no generated code', () => {
   const loaded = loadedBy('index.ts');
   const packages = loaded.filter((name) => !files.includes(name)).sort();
-  expect(packages).toEqual(['path-to-regexp', 'reflect-metadata/lite', 'uri-templates']);
+  expect(packages).toEqual(['path-to-regexp', 'reflect-metadata/lite']);
   expect(loaded.filter((file) => files.includes(file) && /\beval\(|new Function\b/.test(textOf(file)))).toEqual([]);
 });
 

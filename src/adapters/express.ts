@@ -5,7 +5,7 @@ import type { Registry } from '../core/registry/registry.js';
 import type { KnownRel, KnownSubject, Subject } from '../core/registry/typed-url.js';
 import type { Outgoing } from '../request/message.js';
 import { expressUrl } from '../request/request-url.js';
-import { responseEnd, runInTurn } from './routes/admission.js';
+import { responseEnd, runInTurn, setLinkHeaders } from './routes/admission.js';
 import { AppLinker } from './routes/app-linker.js';
 import type { RouteControllers } from './routes/controllers.js';
 import { hasRoute, isExpress4, isForApp } from './routes/express-routes.js';
@@ -50,6 +50,7 @@ export function linkRoutes(
       .then((outcome) => {
         if ('status' in outcome) return sendAnswer(response, outcome);
         Object.assign(response.locals, outcome.locals);
+        setLinkHeaders(response, outcome.headers);
         return runInTurn(response, outcome.endTurn, () => outcome.handler(request, response, next));
       })
       .catch(passTo(next));
@@ -76,6 +77,7 @@ export function appLinks(registry: Registry, options?: LinkRoutesOptions<Request
             if ('status' in outcome) return sendAnswer(response, outcome);
             if (outcome.endTurn) responseEnd(response).then(outcome.endTurn);
             Object.assign(response.locals, outcome.locals);
+            setLinkHeaders(response, outcome.headers);
             next();
           })
           .catch(passTo(next));

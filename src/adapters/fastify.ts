@@ -19,7 +19,7 @@ import type { Outgoing } from '../request/message.js';
 import { HttpProblem } from '../request/problem.js';
 import { mountIn, originForm } from '../request/request-url.js';
 import type { HttpHandler } from '../server/handler.js';
-import { responseEnd, runInTurn } from './routes/admission.js';
+import { responseEnd, runInTurn, setLinkHeaders } from './routes/admission.js';
 import { AppLinker } from './routes/app-linker.js';
 import type { HandlerKind, RouteControllers } from './routes/controllers.js';
 import { fastifyRoutes, optionsOf } from './routes/fastify-routes.js';
@@ -109,6 +109,7 @@ export function linkRoutes(
       const outcome = await router.admit(matches.get(request) as Match<HandlerOrOptions>, request);
       if ('status' in outcome) return send(reply, outcome);
       const { handler: controller, locals, endTurn } = outcome;
+      setLinkHeaders(reply, outcome.headers);
       const result = runInTurn(reply.raw, endTurn, () => {
         if (!isOwn(controller)) throw misrouted(request);
         const run = (typeof controller === 'function' ? controller : controller.handler) as Handler;
@@ -181,6 +182,7 @@ export function appLinks(registry: Registry, options?: LinkRoutesOptions<Fastify
       return async (request, reply) => {
         const outcome = await guard(lineOf(request), request);
         if ('status' in outcome) return send(reply, outcome);
+        setLinkHeaders(reply, outcome.headers);
         if (outcome.endTurn) responseEnd(reply.raw).then(outcome.endTurn);
         Object.assign(request, outcome.locals);
         return undefined;

@@ -8,7 +8,7 @@ import { splitUrl } from '../core/routing/base-url.js';
 import type { RouteParams } from '../core/routing/route.js';
 import type { Outgoing } from '../request/message.js';
 import { mountIn } from '../request/request-url.js';
-import { AppLinker } from './routes/app-linker.js';
+import { AppLinker, type Passage } from './routes/app-linker.js';
 import type { RouteControllers } from './routes/controllers.js';
 import { LinkRouter } from './routes/link-router.js';
 import type { LinkRoutesOptions, RequestLine, RouteLocals } from './routes/visit.js';
@@ -51,7 +51,10 @@ function lineOf({ req: { method, url } }: Context, mountPath: string): RequestLi
 const answerWith = (context: Context, { status, headers, body }: Outgoing) =>
   context.newResponse((body ?? null) as string | null, status as 200, headers);
 
-function setLocals(context: Context, locals: RouteLocals): void {
+function letIn(context: Context, { locals, headers = {} }: Pick<Passage, 'locals' | 'headers'>): void {
+  // Once `res` has been read, Hono also copies its headers to a Response that a handler makes itself.
+  for (const [name, value] of Object.entries(headers))
+    context.res.headers[name === 'link' ? 'append' : 'set'](name, value);
   for (const [name, value] of Object.entries(locals)) context.set(name, value);
 }
 
@@ -72,7 +75,7 @@ export function linkRoutes<E extends Env = Env>(
     const outcome = await router.admit(match, context, context.req.raw);
     if ('status' in outcome) return answerWith(context, outcome);
     const routed = context as unknown as Context<E & { Variables: RouteLocals }>;
-    setLocals(context, outcome.locals);
+    letIn(context, outcome);
     try {
       return await outcome.handler(routed, () => {
         restoreParams();
@@ -120,7 +123,7 @@ export function appLinks<E extends Env = Env>(
       return async (context: Context, next) => {
         const outcome = await guard(routeLineOf(context), context, context.req.raw);
         if ('status' in outcome) return answerWith(context, outcome);
-        setLocals(context, outcome.locals);
+        letIn(context, outcome);
         return next().finally(outcome.endTurn);
       };
     },

@@ -1,18 +1,22 @@
 // From a located request and its account to a verdict: existence and tenant, access, state, and a stale slug.
 import type { AccessChecker } from '../core/access/checker.js';
 import type { EntityReader } from '../core/access/loader.js';
-import { mayLearnUrl, redirectFor } from '../core/access/redirect.js';
-import { resolveRoute } from '../core/access/resolve.js';
+import { mayLearnUrl, redirectFor, successorHref, successorOptions } from '../core/access/redirect.js';
+import { type Resolved, resolveRoute } from '../core/access/resolve.js';
 import { own } from '../core/base/record.js';
 import { foldRel } from '../core/entity/rels.js';
 import { asUri } from '../core/format/concrete.js';
+import type { CompiledLink } from '../core/link/compiled-link.js';
 import type { ResolvedLinkOptions } from '../core/link/options.js';
+import { hasAccessRules } from '../core/present/access-rules.js';
 import type { Core } from '../core/runtime/core.js';
+import { boundKeysOf, grantOf, sign } from '../core/signing/signed-url.js';
 import { type AccessContext, authorize, isInState, requireState } from './authorize.js';
+import { headersOf, type LinkHeaders, OF_SIGNED } from './link-headers.js';
 import { entityLinkOptions } from './link-options.js';
 import type { Located } from './locate.js';
 import { type Candidate, operationFor, type Served } from './methods.js';
-import { type HttpProblem, notFound, OperationFailure, problemOf } from './problem.js';
+import { HttpProblem, notFound, OperationFailure, problemOf } from './problem.js';
 import type { HostRules } from './rules.js';
 import { type EndTurn, type Queues, takeActionTurn, takeTurn } from './turns.js';
 
@@ -31,13 +35,16 @@ export interface Admitted<Target extends Served> extends Pick<AccessContext, 'ch
   readonly kind: 'admitted';
   readonly served: Target;
   readonly linkOptions: ResolvedLinkOptions;
-  /** A write through a link with `when` holds up the next one. The host must call this when the controller has ended. */
+  /** The host puts these on the response, whatever its controller answers. */
+  readonly headers: LinkHeaders | undefined;
+  /** A write through a link with `when` or `boundTo` holds up the next one. The host must call this when the controller has ended. */
   readonly endTurn?: EndTurn;
 }
 
 export interface Moved {
   readonly kind: 'moved';
   readonly location: string;
+  readonly headers?: LinkHeaders;
 }
 
 export interface Refused {
@@ -92,12 +99,85 @@ async function movedTo(
   return { kind: 'moved', location };
 }
 
+/** Whether a request cannot be judged without the entity. A signature alone needs none. */
+export const needsEntity = (link: CompiledLink): boolean =>
+  link.isSigned ? link.isInState !== undefined || boundKeysOf(link).length > 0 : link.entityParams.length > 0;
+
+const NOTHING: Resolved = { entity: undefined, entities: {}, revision: undefined, bundle: undefined };
+
+/** A former or a signed link also works in an app that gives relway no way to load. Its URL then says all that is known. */
+async function findIfLoadable(
+  { core, located, reader }: Hearing<Served>,
+  link: CompiledLink,
+): Promise<Resolved | undefined> {
+  const type = core.type(link.definition.id);
+  const isLoadable = link.entityParams.length === 0 || (reader?.reads?.(type) ?? type.storage);
+  return isLoadable ? resolveRoute(core, link, located.params, reader) : NOTHING;
+}
+
+const redirectOptions = ({ core, rules, located: { linkOptions } }: Hearing<Served>) =>
+  rules.namesHostInRedirects ? { ...linkOptions, origin: core.defaultLinkOptions.origin } : linkOptions;
+
+/** Those who may not view the entity get the answer for one that does not exist. */
+async function judgeFormer(hearing: Hearing<Served>, former: CompiledLink): Promise<Moved | Refused> {
+  const { core, checker, located } = hearing;
+  const type = core.type(former.definition.id);
+  const found = await findIfLoadable(hearing, former);
+  const entity = found?.entity;
+  if (entity) checker.observer?.recordRead(type, entity);
+  const mayLearn =
+    found &&
+    (!entity || !hasAccessRules(core) || (await mayLearnUrl(checker, type, former.successor as CompiledLink, entity)));
+  const request = { params: located.params, search: located.requestUrl.search };
+  const location = mayLearn && redirectFor(core, former, request, entity, redirectOptions(hearing));
+  return location ? { kind: 'moved', location } : refused(notFound(), 'missing');
+}
+
+const SIGNATURE_PROBLEMS = {
+  invalid: new HttpProblem(403, 'This link is not valid. Ask for a new one.', { headers: OF_SIGNED }),
+  expired: new HttpProblem(410, 'This link has expired. Ask for a new one.', { headers: OF_SIGNED }),
+};
+
+/** The signature takes the place of the access check. */
+async function judgeSigned<Target extends Served>(
+  hearing: Hearing<Target>,
+  served: Target,
+  link: CompiledLink,
+  former: CompiledLink | undefined,
+): Promise<Verdict<Target>> {
+  const { core, checker, located } = hearing;
+  const { method, params, requestUrl } = located;
+  checker.observer?.cache?.forbid();
+  const grant = await grantOf(core, former ?? link, params, requestUrl.search);
+  const found = grant && (await findIfLoadable(hearing, former ?? link));
+  const entity = found?.entity;
+  const status = (await grant?.statusFor(entity)) ?? 'invalid';
+  if (status !== 'valid') return { kind: 'refused', problem: SIGNATURE_PROBLEMS[status], fit: 'applies' };
+  if (!grant || !found) return refused(notFound(), 'missing');
+  if (former) {
+    const options = successorOptions(former, params, entity, redirectOptions(hearing));
+    const href = successorHref(core, former, requestUrl.search, entity, options);
+    if (href === undefined) return refused(notFound(), 'missing');
+    return { kind: 'moved', location: await sign(core, { ...grant, link, href, entity, options }), headers: OF_SIGNED };
+  }
+  try {
+    requireState({ link, found }, method === 'GET' ? 'read' : 'write');
+  } catch (error) {
+    return refused(error, 'out-of-state');
+  }
+  const linkOptions = entityLinkOptions(located.linkOptions, served.link, params);
+  return { kind: 'admitted', served, checker, found, linkOptions, headers: headersOf(link) };
+}
+
 async function judge<Target extends Served>(
   hearing: Hearing<Target>,
   { served, link }: Candidate<Target>,
 ): Promise<Verdict<Target>> {
   const { core, rules, located, checker, reader } = hearing;
   const { method, params } = located;
+  const former = located.formers?.find(({ successor }) => successor === link);
+  if (link.isSigned) return judgeSigned(hearing, served, link, former);
+  if (former) return judgeFormer(hearing, former);
   const found = await resolveRoute(core, link, params, reader);
   if (!found) return refused(notFound(), 'missing');
   const type = core.type(link.definition.id);
@@ -113,7 +193,7 @@ async function judge<Target extends Served>(
   } catch (error) {
     return refused(error, isInState(context) ? 'applies' : 'out-of-state');
   }
-  return moved ?? { kind: 'admitted', served, checker, found, linkOptions };
+  return moved ?? { kind: 'admitted', served, checker, found, linkOptions, headers: headersOf(link) };
 }
 
 /** Waits for the entity's turn and judges again, so that two requests cannot both see the state that `when` requires. */
@@ -159,7 +239,7 @@ export async function admit<Target extends Served>(
     if (verdict.kind === 'moved') return verdict;
     if (verdict.kind === 'admitted') {
       const { entity } = verdict.found;
-      return isWrite && link.isInState && entity && !served.isBuiltIn
+      return isWrite && (link.isInState || boundKeysOf(link).length > 0) && entity && !served.isBuiltIn
         ? judgeInTurn(hearing, candidate, entity)
         : verdict;
     }

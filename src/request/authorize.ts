@@ -24,7 +24,7 @@ function mayPerform({ checker, type, operation, found }: AccessContext): Awaitab
 }
 
 /** Whether the entity is in a state that the link's `when` names. */
-export const isInState = ({ link, found }: AccessContext): boolean =>
+export const isInState = ({ link, found }: Pick<AccessContext, 'link' | 'found'>): boolean =>
   !found.entity || link.isInState?.(found.entity) !== false;
 
 /** Throws unless the operation is allowed, and makes sense for the parents and the revision that its link names. */
@@ -43,7 +43,7 @@ export function authorize(context: AccessContext): Awaitable<void> {
 }
 
 /** Throws unless the link's `when` holds. Call it after `authorize`, so that only those with access learn the state. */
-export function requireState(context: AccessContext, intent: 'read' | 'write'): void {
+export function requireState(context: Pick<AccessContext, 'link' | 'found'>, intent: 'read' | 'write'): void {
   if (isInState(context)) return;
   if (intent === 'read') throw notFound();
   throw new OperationFailure('conflict', 'This cannot be done in its present state. Read it again to see what can.');

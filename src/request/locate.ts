@@ -55,6 +55,8 @@ export interface Located<Target extends Served> {
   readonly served: readonly Target[];
   /** Empty if nothing there takes the method, which `answerMethod` then answers. */
   readonly candidates: readonly Candidate<Target>[];
+  /** At a URL from `formerly`: the former links. `served` and `candidates` then have those that took their place. */
+  readonly formers: readonly CompiledLink[] | undefined;
 }
 
 export const routedMethod = (method: string): string => (method === 'HEAD' ? 'GET' : method);
@@ -72,11 +74,11 @@ export function locate<Target extends Served>(
 ): Located<Target> | undefined {
   const match = servesHost(core, rules, host) && core.router.matchAll(requestUrl.path, requestUrl.search, host);
   if (!match || (rules.needsExactSpelling && respells(requestUrl.path, match.route.template))) return undefined;
-  const served = match.routes.map(servedAt).filter((it) => it !== undefined);
+  const links = match.routes.map((route) => core.presentLinkOf(route));
+  const served = links.map(({ entry }) => servedAt(entry?.route as Route)).filter((it) => it !== undefined);
   if (served.length === 0) return undefined;
 
   const method = routedMethod(given);
-  const links = match.routes.map((route) => core.linksByRoute.get(route) as CompiledLink);
   const takers = served.filter(({ methods }) => methods.includes(method));
   const section = sectionOfMatch(core.site, host, match);
   return {
@@ -87,5 +89,9 @@ export function locate<Target extends Served>(
     linkOptions: linkOptionsAt(core, requestUrl.prefix, section),
     served,
     candidates: candidatesFor(method, links, takers),
+    formers:
+      match.route.movedTo === undefined
+        ? undefined
+        : match.routes.flatMap((route) => core.formerLinks.get(route) ?? []),
   };
 }

@@ -3,7 +3,6 @@ import { own } from '../core/base/record.js';
 import type { RouteMatch, RouteParams } from '../core/routing/route.js';
 import type { HostMatch, Site } from '../core/routing/site.js';
 import { encodeText } from '../core/template/encode.js';
-import { parseTemplate } from '../core/template/index.js';
 
 /** The part of a site that has one value for each placeholder of `baseUrl`, and one language. */
 export interface SiteSection {
@@ -39,14 +38,13 @@ export function splitSection(
   const { pathTemplate, languages } = site;
   const ofHost = sectionOfHost(site, host);
   const head = path.split('/', pathTemplate.split('/').length).join('/');
-  const template = pathTemplate ? parseTemplate(pathTemplate) : undefined;
-  const values = template?.match(head);
-  if (template?.variables.some((name) => !values?.[name])) return { section: ofHost, rest: path };
+  const values = pathTemplate ? site.readPath(head) : {};
+  if (!values) return { section: ofHost, rest: path };
 
   const below = path.slice(head.length);
   const [language = ofHost.language, prefix = ''] =
     [...(languages?.prefixes ?? [])].find(([, it]) => it !== '' && `${below}/`.startsWith(`${it}/`)) ?? [];
-  const params = { ...(values as RouteParams | undefined), ...ofHost.params };
+  const params = { ...values, ...ofHost.params };
   return { section: { host, params, language }, rest: below.slice(prefix.length) || '/' };
 }
 

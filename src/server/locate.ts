@@ -30,5 +30,15 @@ export function locateTarget(service: Service, request: Incoming): Target | unde
   if (!global) return locate(core, BUILT_IN_SERVER, { method, requestUrl, host }, (route) => endpoints.get(route));
   const { section, resource: globalResource } = global;
   const linkOptions = linkOptionsAt(core, requestUrl.prefix, section);
-  return { method, requestUrl, section, params: {}, linkOptions, served: [], candidates: [], globalResource };
+  return {
+    method,
+    requestUrl,
+    section,
+    params: {},
+    linkOptions,
+    served: [],
+    candidates: [],
+    formers: undefined,
+    globalResource,
+  };
 }

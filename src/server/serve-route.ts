@@ -2,13 +2,14 @@
 
 import { read } from '../core/base/record.js';
 import type { Method } from '../core/entity/rels.js';
-import { admit } from '../request/admit.js';
+import { type Admitted, admit } from '../request/admit.js';
 import { authorize } from '../request/authorize.js';
 import type { Outgoing } from '../request/message.js';
 import { operationFor } from '../request/methods.js';
 import { BUILT_IN_SERVER } from '../request/rules.js';
 import type { RequestContext, RouteContext } from './api/context.js';
 import { serveDownload, wantsDownload } from './api/download.js';
+import type { Endpoint } from './api/endpoint.js';
 import { represent } from './api/represent.js';
 import { readIndex, readRelation } from './api/resources/directory.js';
 import { serveApi } from './api/serve.js';
@@ -27,8 +28,7 @@ function withContentLanguage({ core, type, found }: RouteContext, response: Outg
 
 /** Gives `undefined` if the request is left to the app. */
 export async function serveRoute(base: RequestContext, target: Target): Promise<Outgoing | undefined> {
-  const { service, core, request, method, requestUrl, section, format, wantsPage } = base;
-  const { served: siblings, params } = target;
+  const { service, core, request } = base;
   const applicant = {
     request: request.raw as object,
     checker: base.checker,
@@ -36,7 +36,20 @@ export async function serveRoute(base: RequestContext, target: Target): Promise<
   };
   const verdict = await admit(core, BUILT_IN_SERVER, target, applicant);
   if (verdict.kind === 'refused') throw verdict.problem;
-  if (verdict.kind === 'moved') return { status: 308, headers: { location: verdict.location } };
+  if (verdict.kind === 'moved') return { status: 308, headers: { location: verdict.location, ...verdict.headers } };
+  const response = await serveAdmitted(base, target, verdict);
+  if (!response || !verdict.headers) return response;
+  const link = [response.headers.link ?? [], verdict.headers.link ?? []].flat().join(', ');
+  return { ...response, headers: { ...response.headers, ...verdict.headers, ...(link !== '' && { link }) } };
+}
+
+async function serveAdmitted(
+  base: RequestContext,
+  target: Target,
+  verdict: Admitted<Endpoint>,
+): Promise<Outgoing | undefined> {
+  const { service, core, request, method, requestUrl, section, format, wantsPage } = base;
+  const { served: siblings, params } = target;
   const { served: endpoint, checker, found, linkOptions, endTurn } = verdict;
   const { link, type, servedRel, controller } = endpoint;
   const context: RouteContext = {

@@ -47,7 +47,9 @@ const onOwnRoutes = (framework) => async (site) => {
   const links = framework.appLinks(registry, { account: framework.user });
   const routes = Object.entries(site.controllers).flatMap(([rel, byMethod]) => {
     const own = registry.routes().filter((route) => route.rel === rel);
-    const paths = new Set(own.map(({ template }) => template.replace(/[^/]*\{[^/]*/g, (_, at) => `:at${at}`)));
+    const paths = new Set(
+      own.map(({ template }) => template.replace(/\{\?.*/, '').replace(/[^/]*\{[^/]*/g, (_, at) => `:at${at}`)),
+    );
     return [...paths].flatMap((path) =>
       Object.entries(byMethod).map(([method, run]) => [
         method.toLowerCase(),
@@ -99,5 +101,5 @@ export async function start(host, { rows, ...site }) {
   const { registry, listener } = await host.open(site);
   const storage = registry.storage(site.type.id);
   for (const row of rows) await storage.save({ ...row });
-  return { storage, call: await serve({ build: () => listener }) };
+  return { registry, storage, call: await serve({ build: () => listener }) };
 }

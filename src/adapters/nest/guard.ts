@@ -9,7 +9,7 @@ import { entityLinkOptions } from '../../request/link-options.js';
 import { locate, routedMethod } from '../../request/locate.js';
 import type { Outgoing } from '../../request/message.js';
 import { NEST } from '../../request/rules.js';
-import { answerTo, applicantOf, responseEnd } from '../routes/admission.js';
+import { answerTo, applicantOf, responseEnd, setLinkHeaders } from '../routes/admission.js';
 import type { Loaders } from '../routes/loaders.js';
 import type { BuiltInHandler } from './built-in-handler.js';
 import { isRouteOf, type LinkRouteDeclaration, ROUTE_ENTITY } from './link-route.js';
@@ -52,6 +52,7 @@ export async function guardLinkRoute(
 
   const verdict = await admit(core, NEST, located, applicantOf(core, located, request, account, load));
   if (verdict.kind !== 'admitted') throw asException(answerTo(verdict), response);
+  setLinkHeaders(response, verdict.headers);
   if (verdict.endTurn) responseEnd(response.raw ?? response).then(verdict.endTurn);
   Object.assign(request, { [ROUTE_ENTITY]: verdict.found.entity });
   return entityLinkOptions(place.linkOptions, verdict.served.link, located.params);

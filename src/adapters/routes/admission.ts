@@ -5,6 +5,7 @@ import { reachOf } from '../../core/access/belongs.js';
 import { AccessChecker } from '../../core/access/checker.js';
 import type { Core } from '../../core/runtime/core.js';
 import type { Applicant, Moved, Refused } from '../../request/admit.js';
+import type { LinkHeaders } from '../../request/link-headers.js';
 import type { Located } from '../../request/locate.js';
 import type { Outgoing } from '../../request/message.js';
 import type { Served } from '../../request/methods.js';
@@ -24,7 +25,10 @@ export function applicantOf<Request extends object>(
 /** The response that takes the controller's place. */
 export function answerTo(verdict: Moved | Refused): Outgoing {
   if (verdict.kind === 'refused') return verdict.problem.toJson();
-  return { status: 308, headers: { location: verdict.location, 'cache-control': 'private, no-store' } };
+  return {
+    status: 308,
+    headers: { location: verdict.location, 'cache-control': 'private, no-store', ...verdict.headers },
+  };
 }
 
 // A controller on node:http may return at once and answer from a callback, so only its answer tells that it has ended.
@@ -62,4 +66,16 @@ export function runInTurn<Result>(response: ServerResponse, endTurn: EndTurn | u
     // Only a promise: Fastify's reply and some query builders have a `then` that does something.
     Promise.allSettled([answered, result instanceof Promise && result]).then(endTurn);
   }
+}
+
+/** What Express's response and Fastify's reply have in common. */
+interface HeaderHolder {
+  getHeader(name: string): unknown;
+  header(name: string, value: string): unknown;
+}
+
+/** Puts a link's own headers on a response. A `Link` that middleware has set stays. */
+export function setLinkHeaders(response: HeaderHolder, headers: LinkHeaders | undefined): void {
+  for (const [name, value] of Object.entries(headers ?? {}))
+    response.header(name, name === 'link' ? [response.getHeader(name) ?? [], value].flat().join(', ') : value);
 }

@@ -11,6 +11,7 @@ import { copyOf, type Presented, type PresentOptions, presentCopy } from '../../
 import type { Registry } from '../../core/registry/registry.js';
 import type { Subject } from '../../core/registry/typed-url.js';
 import { type Core, coreOf } from '../../core/runtime/core.js';
+import type { LinkHeaders } from '../../request/link-headers.js';
 import { linkOptionsAt } from '../../request/link-options.js';
 import { locate, routedMethod } from '../../request/locate.js';
 import type { Outgoing } from '../../request/message.js';
@@ -38,6 +39,8 @@ export interface Passage {
   readonly locals: RouteLocals;
   /** If it is there, call it when the controller has ended. */
   readonly endTurn: EndTurn | undefined;
+  /** To put on the response before the controller runs. */
+  readonly headers: LinkHeaders | undefined;
 }
 
 /** `raw` is the object by which the built-in server would know the request. */
@@ -88,7 +91,9 @@ export class AppLinker<Request extends object> {
         `${name}: that link has no route of its own. Guard the link that it leads to.`,
       );
     checkAdmission(core, name, options, links);
-    const shapes = links.map(({ entry }) => pathToRegexp(entry?.route.pattern as string).regexp);
+    const shapes = links
+      .flatMap((link) => [link, ...link.formers])
+      .map(({ entry }) => pathToRegexp(entry?.route.pattern as string).regexp);
     const methods = [...new Set(links.flatMap(methodsOf))];
     const drift = ({ method, url }: RequestLine, fix: string) => {
       const cause = `${name} is for ${methods.join(', ')} ${links[0]?.template}, but guards ${method} ${url.split('?')[0]}`;
@@ -107,7 +112,7 @@ export class AppLinker<Request extends object> {
         const outcome = await admitRequest(core, options, located, request, raw);
         return 'status' in outcome
           ? outcome
-          : { locals: enter(core, options, request, outcome), endTurn: outcome.endTurn };
+          : { locals: enter(core, options, request, outcome), endTurn: outcome.endTurn, headers: outcome.headers };
       }
       // The app's router takes more than the link does: any text for an integer, another host, capitals.
       if (hasShape(core, line, shapes)) return refuse(options, request, problemOf(notFound()));

@@ -5,6 +5,7 @@ import type { Method } from '../../core/entity/rels.js';
 import type { Registry } from '../../core/registry/registry.js';
 import { stripPrefix } from '../../core/routing/base-url.js';
 import { type Core, coreOf } from '../../core/runtime/core.js';
+import { headersOf, type LinkHeaders } from '../../request/link-headers.js';
 import { entityLinkOptions } from '../../request/link-options.js';
 import { type Located, locate, respells } from '../../request/locate.js';
 import type { Outgoing } from '../../request/message.js';
@@ -42,15 +43,17 @@ export interface Admission<Handler> {
   readonly locals: RouteLocals;
   /** If it is there, call it when the handler has ended. */
   readonly endTurn: EndTurn | undefined;
+  /** To put on the response before the handler runs. */
+  readonly headers: LinkHeaders | undefined;
 }
 
 const READING_OPERATIONS = ['view', 'view-revisions', 'list'];
 
 /** Without `account` nothing is loaded, and the first candidate is served. */
 function unchecked<Handler>({ candidates, linkOptions, params }: Match<Handler>): Entry<ControlledRoute<Handler>> {
-  const { served } = candidates[0] as Candidate<ControlledRoute<Handler>>;
+  const { served, link } = candidates[0] as Candidate<ControlledRoute<Handler>>;
   const found = { entity: undefined, entities: {}, revision: undefined, bundle: undefined };
-  return { served, found, linkOptions: entityLinkOptions(linkOptions, served.link, params) };
+  return { served, found, headers: headersOf(link), linkOptions: entityLinkOptions(linkOptions, served.link, params) };
 }
 
 export class LinkRouter<Handler, Request extends object> {
@@ -67,7 +70,17 @@ export class LinkRouter<Handler, Request extends object> {
     refuseUnknownOptions('linkRoutes', options, ROUTE_OPTIONS);
     this.routes = controlledRoutes(this.core, controllers, options.complete === true, kind);
     // An `account` that is undefined by mistake must not leave the routes open.
-    if ('account' in options || (options.load ?? options.onRefusal) !== undefined) this.checkGuard();
+    const links = [...this.routes.values()].map(({ link }) => link);
+    const ownChecks = links.filter(({ isSigned, formers }) => isSigned || formers.length > 0);
+    if ('account' in options || ((options.load ?? options.onRefusal) !== undefined && ownChecks.length === 0))
+      this.checkGuard();
+    else if (ownChecks.length > 0)
+      checkAdmission(
+        this.core,
+        'linkRoutes',
+        options,
+        links.filter(({ isSigned }) => isSigned),
+      );
   }
 
   /** Gives `undefined` for a request that is the app's own. */
@@ -95,10 +108,11 @@ export class LinkRouter<Handler, Request extends object> {
   async admit(match: Match<Handler>, request: Request, raw: object = request): Promise<Admission<Handler> | Outgoing> {
     if (match.refusal) return match.refusal;
     const { core, options } = this;
-    const entry = options.account ? await admitRequest(core, options, match, request, raw) : unchecked(match);
+    const isChecked = options.account || match.formers || match.candidates[0]?.link.isSigned;
+    const entry = isChecked ? await admitRequest(core, options, match, request, raw) : unchecked(match);
     if ('status' in entry) return entry;
     const handler = entry.served.handlers.get(match.method) as Handler;
-    return { handler, locals: enter(core, options, request, entry), endTurn: entry.endTurn };
+    return { handler, locals: enter(core, options, request, entry), endTurn: entry.endTurn, headers: entry.headers };
   }
 
   private checkGuard(): void {

@@ -4,7 +4,7 @@ import type { CompiledLink } from '../../core/link/compiled-link.js';
 import type { LinksOptions, ResolvedLinkOptions } from '../../core/link/options.js';
 import { hasAccessRules } from '../../core/present/access-rules.js';
 import type { Core } from '../../core/runtime/core.js';
-import { type Admitted, admit } from '../../request/admit.js';
+import { type Admitted, admit, needsEntity } from '../../request/admit.js';
 import { publicLinkOptions } from '../../request/link-options.js';
 import type { Located } from '../../request/locate.js';
 import type { Outgoing } from '../../request/message.js';
@@ -131,16 +131,19 @@ export function checkAdmission(
   links: readonly CompiledLink[],
 ): void {
   const fault = (cause: string) => new RelwayError('INVALID_OPTION', `${callee}: ${cause}`);
-  if (typeof account !== 'function')
+  // A signature takes the place of the account and of the access handlers.
+  const needsAccount = links.some(({ isSigned }) => !isSigned);
+  if (typeof account !== 'function' && (needsAccount || account !== undefined))
     throw fault(`"account" must be a function of the request, not ${show(account)}. Entities are loaded only with it.`);
   if (onRefusal !== undefined && typeof onRefusal !== 'function')
     throw fault(`"onRefusal" must be a function, not ${show(onRefusal)}.`);
-  if (!hasAccessRules(core))
+  if (needsAccount && !hasAccessRules(core))
     throw fault('with "account", every request would be denied, as no type has an access handler. Add one.');
   checkLoaders(core, load);
-  for (const { definition, entityParams, entry } of links) {
+  for (const link of links) {
+    const { definition, entry } = link;
     const { id, handlers } = core.type(definition.id);
-    if (entityParams.length > 0 && !Object.hasOwn(load, id) && !handlers.source('storage'))
+    if (needsEntity(link) && !Object.hasOwn(load, id) && !handlers.source('storage'))
       throw fault(`"${entry?.route.name}" cannot load its entity. Give "${id}" storage, or pass load: { ${id}: … }.`);
   }
 }

@@ -141,7 +141,7 @@ export function allowedHref(
 ): Awaitable<string | undefined> {
   const { core, linkOptions } = context;
   const link = type.links.linkFor(rel, entity, linkOptions);
-  const href = link && core.linker.href(link, entity, linkOptions);
+  const href = link && !link.isSigned && core.linker.href(link, entity, linkOptions);
   if (!link || typeof href !== 'string' || (entity && link.isInState?.(entity) === false)) return undefined;
   return after(new AccessGate(context, type, entity).mayFollow(link, href), (yes) => (yes ? href : undefined));
 }

@@ -74,8 +74,9 @@ export function mayUseTargetRoute(
 ): Awaitable<boolean> {
   const { core, checker } = context;
   const match = matchOf(context, source, href);
-  const link = match && core.linksByRoute.get(match.route);
-  if (!match || !link) return true;
+  if (!match) return true;
+  const link = (core.linksByRoute.get(match.route) ?? core.formerLinks.get(match.route)) as CompiledLink;
+  if (link.isSigned) return false;
   const target = core.type(link.definition.id);
   if (link.entityParams.length > 0 && !target.storage)
     return target === type

@@ -6,8 +6,8 @@ import type { BuildWarning } from '../plugin/draft.js';
 import type { BuildStep } from '../plugin/plugin-type.js';
 import type { EntityTypeDefinition } from './definition.js';
 import { ID_KINDS, STORED_AS } from './id-kind.js';
-import { isLinkTo, relOfKey } from './link.js';
-import { METHODS } from './rels.js';
+import { isLinkTo, isRouted, relOfKey } from './link.js';
+import { METHODS, meaningOf } from './rels.js';
 
 /** What an option must be, in words and as a test. */
 type Rule = readonly [expected: string, test: (value: unknown) => boolean];
@@ -75,11 +75,23 @@ const isFunction = (value: unknown) => typeof value === 'function';
 const isState = (value: unknown) => value === null || ['string', 'number', 'boolean'].includes(typeof value);
 const isStates = (value: unknown) => [value].flat().length > 0 && [value].flat().every(isState);
 
+const hasOnly = (value: unknown, ...keys: string[]): value is Bag =>
+  isPlainObject(value) && Object.keys(value).every((key) => keys.includes(key));
+
+/** NaN for text that has no zone, and so another meaning on each server, or is no day of the calendar. */
+function timeOf(value: unknown): number {
+  if (value instanceof Date) return value.getTime();
+  const [, day] =
+    /^(\d{4}-\d\d-\d\d)(?:T[\d:.]+(?:Z|[+-]\d\d:\d\d))?$/.exec(typeof value === 'string' ? value : '') ?? [];
+  return day && new Date(day).toJSON()?.startsWith(day) ? Date.parse(value as string) : Number.NaN;
+}
+
 const COMMON: Record<string, Rule> = {
   title: ['text or a function of the entity', (value) => typeof value === 'string' || isFunction(value)],
   type: NAME,
   hreflang: NAME,
   name: TEXT,
+  profile: NAME,
   many: FLAG,
   when: [
     "states by property, such as { status: ['pending'] }, or a function of the entity",
@@ -99,6 +111,18 @@ const LINK: Record<string, Rule> = {
     (value) => Array.isArray(value) && value.length > 0 && value.every((method) => METHODS.includes(method)),
   ],
   decorative: NAMES,
+  formerly: ['a list of templates', NAMES[1]],
+  deprecated: [
+    "{ since, sunset?, href? }, with dates such as '2027-01-31' and no sunset before since",
+    (value) =>
+      hasOnly(value, 'since', 'sunset', 'href') &&
+      timeOf(value.since) <= timeOf(value.sunset ?? value.since) &&
+      isName(value.href ?? 'none'),
+  ],
+  signed: [
+    "true, or { boundTo: ['passwordHash'] }",
+    (value) => FLAG[1](value) || (hasOnly(value, 'boundTo') && NAMES[1](value.boundTo) && String(value.boundTo) !== ''),
+  ],
   route: FLAG,
   bundle: NAME,
   variant: NAME,
@@ -121,10 +145,10 @@ const LINK_TO: Record<string, Rule> = {
  * A module may already use a name close to one of these as its own option, so a near miss is a warning and not an
  * error.
  */
-const WARNED_OF = ['when', 'methods', 'decorative', 'language'];
+const WARNED_OF = ['when', 'methods', 'decorative', 'language', 'formerly', 'deprecated', 'profile'];
 
 function checkLinkTo(checker: DeclarationChecker, path: string[], subject: string, link: Bag): void {
-  checker.member(path, subject, link, LINK_TO, 'to');
+  checker.member(path, subject, link, LINK_TO, 'to', ['profile']);
   if (link.via !== undefined && link.by !== undefined)
     checker.fail(
       path,
@@ -146,7 +170,17 @@ function checkLink(checker: DeclarationChecker, key: string, link: unknown): voi
     return;
   }
   checker.member(path, subject, link, LINK, 'template', WARNED_OF);
-  const { template, route } = (link ?? {}) as Bag;
+  const { template, route, signed, formerly } = (link ?? {}) as Bag;
+  if ((signed || formerly) && typeof template === 'string' && !isRouted({ template, route: route !== false }))
+    checker.fail(
+      path,
+      `${subject} has no route of its own, so it cannot have "${signed ? 'signed' : 'formerly'}". Remove that.`,
+    );
+  if (signed && meaningOf(relOfKey(key)).isServed)
+    checker.fail(
+      path,
+      `${subject} cannot be signed, as relway offers and serves that rel. Use a rel of your own, such as "share".`,
+    );
   const name = route === false ? undefined : /^\/[^{?#]*?(?<=\/):([a-z_]\w*)(?:\/[^{]*)?$/i.exec(String(template))?.[1];
   if (name)
     checker.fail(

@@ -22,6 +22,8 @@ interface CommonLinkOptions<Title> extends Distinction {
   readonly title?: Title;
   /** The link is offered only in these states: values by property, or a function of the entity. */
   readonly when?: Readonly<Record<string, State | readonly State[]>> | OfEntity<unknown>;
+  /** A URI that says more of the target than its media type does. It goes out in HAL. */
+  readonly profile?: string;
   /** In HAL, the relation is always an array. */
   readonly many?: boolean;
   /** The link is left out unless all of these modules are installed. */
@@ -29,6 +31,16 @@ interface CommonLinkOptions<Title> extends Distinction {
 }
 
 type AnyTitle = string | OfEntity<string | null | undefined>;
+
+/** Each time is a `Date`, or text such as `'2027-01-31'` or `'2027-01-31T12:00:00Z'`. */
+export interface Deprecation {
+  /** When it was deprecated, or will be. */
+  readonly since: string | Date;
+  /** When it will stop answering. */
+  readonly sunset?: string | Date;
+  /** A page that says what to use instead. */
+  readonly href?: string;
+}
 
 /** What a link may say besides its template. */
 export interface LinkOptions<Title = AnyTitle> extends CommonLinkOptions<Title> {
@@ -40,6 +52,15 @@ export interface LinkOptions<Title = AnyTitle> extends CommonLinkOptions<Title> 
   readonly methods?: readonly Method[];
   /** Placeholders that only adorn the URL, such as a slug beside the id. A stale one redirects. */
   readonly decorative?: readonly string[];
+  /** Earlier templates, whose URLs redirect to this one. They are never built or offered. */
+  readonly formerly?: readonly string[];
+  /** The link is going away. Its route then sends `Deprecation` and `Sunset`. */
+  readonly deprecated?: Deprecation;
+  /**
+   * Its route admits whoever has a URL from `signedUrl`, and nobody else. It is never offered. With `boundTo`, a URL ends
+   * when one of those properties changes.
+   */
+  readonly signed?: boolean | { readonly boundTo: readonly string[] };
   /** `false` for a link to something that is routed elsewhere. */
   readonly route?: boolean;
   /** Overrides the link for one bundle. */

@@ -17,6 +17,10 @@ export interface HalLink {
   hreflang?: string;
   /** Tells several links of one relation apart. */
   name?: string;
+  /** A URI that says more of the target than its media type does. */
+  profile?: string;
+  /** For a link that is going away: a page that says what to use instead. */
+  deprecation?: string;
   /** With `showMethods`, the method of a link that changes something. */
   method?: Method;
 }
@@ -40,10 +44,12 @@ function linkObject(
   const title = ownTitle ?? attributes?.title;
   if (title !== undefined) link.title = title;
   if (attributes === undefined) return link;
-  const { type, hreflang, name, method } = attributes;
+  const { type, hreflang, name, method, profile, deprecation } = attributes;
   if (type !== undefined) link.type = type;
   if (hreflang !== undefined) link.hreflang = hreflang;
   if (name !== undefined) link.name = name;
+  if (profile !== undefined) link.profile = profile;
+  if (deprecation !== undefined) link.deprecation = deprecation;
   if (method !== undefined) link.method = method;
   return link;
 }

@@ -2,7 +2,6 @@ import { RelwayError, show } from '../base/error.js';
 import { type Bag, read } from '../base/record.js';
 import { parseBaseUrl } from '../routing/base-url.js';
 import { type Site, splitBaseUrl } from '../routing/site.js';
-import { parseTemplate } from '../template/index.js';
 
 /** The `baseUrl` option of one call, parsed. */
 interface CallBase {
@@ -16,17 +15,13 @@ interface CallBase {
 }
 
 /** Takes the registry's `/{version}` off the end of a call's base path, unless the call's `params` fill it. */
-function readPath(
-  path: string,
-  { pathTemplate }: Site,
-  params: Readonly<Bag> | undefined,
-): Pick<CallBase, 'path' | 'params'> {
-  const template = pathTemplate ? parseTemplate(pathTemplate) : undefined;
-  if (!template || template.variables.every((name) => params && read(params, name) !== undefined)) return { path };
+function readPath(path: string, site: Site, params: Readonly<Bag> | undefined): Pick<CallBase, 'path' | 'params'> {
+  const { pathTemplate } = site;
+  const names = pathTemplate.match(/(?<=\{)\w+/g) ?? [];
+  if (names.every((name) => params && read(params, name) !== undefined)) return { path };
   const end = path.split('/').slice(1 - pathTemplate.split('/').length);
-  const found = template.match(`/${end.join('/')}`);
-  const isFilled = template.variables.every((name) => found?.[name]);
-  return isFilled ? { path: path.slice(0, -end.join('/').length - 1), params: found } : { path };
+  const found = site.readPath(`/${end.join('/')}`);
+  return found ? { path: path.slice(0, -end.join('/').length - 1), params: found } : { path };
 }
 
 /** A call's `baseUrl` may be the registry's with values in it, or another place altogether. */

@@ -31,6 +31,8 @@ export interface LinkSource {
   readonly language: string | undefined;
   /** That language's path prefix. */
   readonly prefix: string;
+  /** For a former template: the link that has taken its place. */
+  readonly successor?: CompiledLink;
 }
 
 /** What all the links of a registry are compiled with. */
@@ -79,6 +81,7 @@ export interface CompiledLink {
   readonly mayLackQuestionMark: boolean;
   readonly placeholders: readonly Placeholder[];
   readonly external: boolean;
+  readonly isSigned: boolean;
   readonly operation: Operation;
   /** The link's own, or else its rel's. A controller may differ. */
   readonly methods: readonly Method[];
@@ -101,6 +104,10 @@ export interface CompiledLink {
   exposedFields: readonly string[];
   /** Its place among the compiled links of its type. Set with `exposedFields`. */
   index: number;
+  /** Those of `formerly`. They have routes, and are in no slot. */
+  formers: readonly CompiledLink[];
+  /** For one of those: the link that has taken its place. */
+  readonly successor: CompiledLink | undefined;
   /** Set by a framework's adapter. */
   appRoute: AppRouteFacts | undefined;
   /** Set once all routes are known. */
@@ -176,6 +183,9 @@ export function compileLink(
         variant,
         bundle,
         language,
+        signed: link.signed ? true : undefined,
+        deprecated: link.deprecated,
+        movedTo: source.successor?.template,
       },
       {
         path,
@@ -204,6 +214,7 @@ export function compileLink(
     mayLackQuestionMark: /^\{&|^\{\?[^}]*\}\{?&/.test(fillParts(rest, {})),
     placeholders,
     external,
+    isSigned: Boolean(link.signed),
     operation,
     methods,
     meaning,
@@ -217,6 +228,8 @@ export function compileLink(
     pastRevision: actsOnRevision ? placeholders.find(({ role }) => role === 'revision') : undefined,
     exposedFields: NONE,
     index: -1,
+    formers: NONE,
+    successor: source.successor,
     appRoute: undefined,
     collisionTests: NONE,
   };

@@ -102,6 +102,7 @@ export class LinkRun {
   /** The URL of a link that the entity has, or `undefined`. */
   private hrefOf(link: CompiledLink): string | OpenHref | undefined {
     const { linker, entity, options } = this;
+    if (link.isSigned) return undefined;
     if (entity === undefined) {
       const { params } = options;
       if (link.entityParams.some((name) => !params || read(params, name) === undefined)) return undefined;

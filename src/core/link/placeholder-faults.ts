@@ -45,5 +45,7 @@ export function placeholderFault(
 ): string | undefined {
   if (link.when !== undefined && entityParams.length === 0 && isRouted(link))
     return 'it has a "when", but its path names no entity whose state the route could check. Add the id, or remove "when".';
+  if (typeof link.signed === 'object' && entityParams.length === 0)
+    return 'it has "boundTo", but its path names no entity. Add the id, or write signed: true.';
   return compositeFault(definition, rel, placeholders) ?? decorativeFault(link, placeholders, entityParams);
 }

@@ -7,7 +7,7 @@ import { isOverride, isRouted, type LinkDefinition, linkKey, memberSuffix, relOf
 import { foldRel } from '../entity/rels.js';
 import { suggestLanguage } from '../routing/languages.js';
 import { routeName } from '../routing/route.js';
-import { type Compilation, type CompiledLink, compileLink } from './compiled-link.js';
+import { type Compilation, type CompiledLink, compileLink, type LinkSource } from './compiled-link.js';
 
 /** A default link, and those that take its place for a variant or a bundle, the most specific first. */
 export interface Choices {
@@ -57,13 +57,42 @@ function groupLinks(declared: readonly Declared[]): Declared[][] {
   return [...groups.values()];
 }
 
+const hasPlaceholder = (template: string, name: string) => new RegExp(`\\{[^}]*\\b${name}\\b`).test(template);
+
+/** Compiles a link, and each of its former templates with the same options. */
+function compileWithFormers(
+  definition: EntityTypeDefinition,
+  source: LinkSource,
+  compilation: Compilation,
+): CompiledLink {
+  const successor = compileLink(definition, source, compilation);
+  const { formerly, decorative = [], when: _, ...options } = source.link;
+  if (formerly === undefined) return successor;
+  successor.formers = formerly.map((given) => {
+    const template = /^\{?\//.test(given) ? given : `/${given}`;
+    if (!isRouted({ template: given }))
+      throw new RelwayError(
+        'INVALID_DECLARATION',
+        `"formerly" has ${given}, which is no path. Write one such as /articles/{id}.`,
+      );
+    // A slug that stands alone in the old URL is what finds the entity.
+    const adorning = decorative.filter((name) => hasPlaceholder(template, name) && template.split('{').length > 2);
+    return compileLink(
+      definition,
+      { ...source, link: { ...options, template, decorative: adorning }, successor },
+      compilation,
+    );
+  });
+  return successor;
+}
+
 /**
  * An override inherits each option that it does not set, so that changing a path cannot change the link's operation.
  */
 function withDefaults(link: LinkDefinition, main: LinkDefinition | undefined): LinkDefinition {
   if (!main || main === link) return link;
-  const { route: _, decorative, ...inherited } = main;
-  const kept = decorative?.filter((name) => new RegExp(`\\{[^}]*\\b${name}\\b`).test(link.template));
+  const { route: _, formerly: __, decorative, ...inherited } = main;
+  const kept = decorative?.filter((name) => hasPlaceholder(link.template, name));
   return { ...inherited, ...(kept && { decorative: kept }), ...link, params: { ...main.params, ...link.params } };
 }
 
@@ -112,7 +141,7 @@ function compileSlot(
       const name = routeName(definition.id, rel, link, isFirst ? undefined : head.link);
       return failed.has(declared)
         ? undefined
-        : compileLink(definition, { key, rel, link, routeName: name, language, prefix }, compilation);
+        : compileWithFormers(definition, { key, rel, link, routeName: name, language, prefix }, compilation);
     } catch (error) {
       if (!(error instanceof RelwayError)) throw error;
       failed.add(declared);

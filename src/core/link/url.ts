@@ -7,6 +7,7 @@ import type { LinkSet } from './link-set.js';
 import type { Linker } from './linker.js';
 import type { ResolvedLinkOptions } from './options.js';
 import { notLoaded } from './reference.js';
+import { describeLink } from './refusal.js';
 import type { Slot } from './slots.js';
 import { checkSuffix, type Suffix, withSuffix } from './suffix.js';
 import { translationLinks } from './translations.js';
@@ -102,5 +103,25 @@ export function urlOf(
       ? set.canonicalFor(entity, options.language)
       : set.choose(slot, entity, options);
   if (link === undefined) throw set.unknown(rel);
+  if (link.isSigned) throw new RelwayError('INVALID_OPTION', `${describeLink(link)}: it is signed. Use signedUrl().`);
   return demand(linker, link, entity, options, extras);
+}
+
+/** A signed link, and its URL before the signature. */
+export function signableUrl(
+  linker: Linker,
+  set: LinkSet,
+  rel: string,
+  entity: object | undefined,
+  options: ResolvedLinkOptions,
+  extras: UrlExtras,
+): [CompiledLink, string] {
+  const slot = selectSlot(set, rel, extras);
+  const link = slot && set.choose(slot, entity, options);
+  if (link === undefined) throw set.unknown(rel);
+  if (link.isSigned) return [link, demand(linker, link, entity, options, extras)];
+  throw new RelwayError(
+    'INVALID_OPTION',
+    `${describeLink(link)}: it is not signed. Give it signed: true, or use url().`,
+  );
 }

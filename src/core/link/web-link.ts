@@ -28,6 +28,10 @@ export interface WebLink {
   readonly hreflang?: string;
   /** Tells several links of one relation apart. */
   readonly name?: string;
+  /** A URI that says more of the target than its media type does. */
+  readonly profile?: string;
+  /** For a link that is going away: a page that says what to use instead. */
+  readonly deprecation?: string;
   /** With `showMethods`, the method of a link that changes something. */
   readonly method?: Method;
   /** The relation can have several targets, so in HAL it is always an array. */
@@ -42,9 +46,20 @@ export function attributesOf(
   curie: Curie | undefined,
   method?: Method,
 ): Partial<WebLink> | undefined {
-  const { type, hreflang, name } = options;
+  const { type, hreflang, name, profile } = options;
+  const deprecation = options.deprecated?.href;
   const title = typeof options.title === 'string' ? options.title : undefined;
-  const members = Object.entries({ title, type, hreflang, name, method, many: options.many || undefined, curie });
+  const members = Object.entries({
+    title,
+    type,
+    hreflang,
+    name,
+    method,
+    profile,
+    deprecation,
+    many: options.many || undefined,
+    curie,
+  });
   const present = members.filter(([, value]) => value !== undefined);
   return present.length > 0 ? Object.fromEntries(present) : undefined;
 }

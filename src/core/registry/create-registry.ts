@@ -1,12 +1,16 @@
 import { observersOfRegistries, type RequestObserver } from '../access/observer.js';
-import type { DefinitionProblem } from '../base/error.js';
+import { type DefinitionProblem, throwIfAny } from '../base/error.js';
+import { warnOnce } from '../base/warning.js';
 import { readDeclarations } from '../entity/read-declarations.js';
+import { describeLink } from '../link/refusal.js';
 import { CORE, Core } from '../runtime/core.js';
+import { formerProblems } from './check-formerly.js';
 import { handlerMethods } from './handler-methods.js';
 import { linkMethods } from './link-methods.js';
 import { openManifest } from './manifest.js';
 import { checkRegistryOptions, type RegistryOptions } from './options.js';
 import type { Registry } from './registry.js';
+import { signingMethods } from './signing-methods.js';
 import { typeHandle } from './type-handle.js';
 import type { Subject } from './typed-url.js';
 
@@ -21,7 +25,18 @@ export function createRegistry(options: RegistryOptions = {}): Registry {
     options.manifest !== undefined || ('manifest' in options && !hasDeclarations)
       ? openManifest(options, registry)
       : new Core(options, readDeclarations(options, problems), problems, registry);
-  const methods = { ...linkMethods(core), ...handlerMethods(core) };
+  throwIfAny(formerProblems(core));
+  const signed =
+    options.signingKeys?.length || options.manifest
+      ? undefined
+      : [...core.linksByRoute.values()].find((it) => it.isSigned);
+  if (signed)
+    warnOnce(
+      core,
+      'RELWAY_UNUSED_OPTION',
+      `${describeLink(signed)}: it is signed, but the registry has no "signingKeys". Give it one.`,
+    );
+  const methods = { ...linkMethods(core), ...handlerMethods(core), ...signingMethods(core) };
   const of = (type: Subject) => typeHandle(methods, core.type(type).id);
   return Object.defineProperty(Object.assign(registry, methods, { of }), CORE, { value: core });
 }

@@ -20,12 +20,15 @@ import type { Subject } from './typed-url.js';
 async function resolve(core: Core, url: string | URL, observer?: RequestObserver): Promise<Resolution | undefined> {
   const match = core.router.match(url);
   if (!match) return undefined;
-  const link = core.linksByRoute.get(match.route) as CompiledLink;
+  const link = (core.linksByRoute.get(match.route) ?? core.formerLinks.get(match.route)) as CompiledLink;
   const found = await resolveRoute(core, link, match.params, observer && new Loader(observer));
   if (!found) return undefined;
   const { origin, search } = splitUrl(String(url));
   const options = { ...core.defaultLinkOptions, language: match.language, absolute: origin !== '' };
-  const redirect = redirectFor(core, link, { params: match.params, search }, found.entity, options);
+  // A signed URL keeps its place, as only a request that is admitted may be given a new signature.
+  const redirect = link.isSigned
+    ? undefined
+    : redirectFor(core, link, { params: match.params, search }, found.entity, options);
   return { ...match, entities: found.entities, ...(redirect !== undefined && { redirect }) };
 }
 

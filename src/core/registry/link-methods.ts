@@ -45,7 +45,7 @@ export function linkMethods(core: Core) {
       const [type, entity, resolved] = readLinksCall(core, subject, options);
       return listLinks(linker, type.links, entity, resolved);
     },
-    routes: () => router.routes,
+    routes: () => router.allRoutes,
     match: (url: string | URL) => router.match(url),
   };
 }

@@ -10,8 +10,11 @@ import type { LanguageOptions } from '../routing/languages.js';
 import { Core } from '../runtime/core.js';
 import type { RegistryOptions } from './options.js';
 
-/** Format 2 adds languages, placeholders in `baseUrl`, further kinds of id and further link options. */
-const NEWEST_FORMAT = 2;
+/**
+ * Format 2 adds languages, placeholders in `baseUrl`, further kinds of id and further link options. Format 3 adds
+ * `showMethods`, and the link options `formerly`, `deprecated`, `profile` and `signed`.
+ */
+const NEWEST_FORMAT = 3;
 
 /** The definition cache as JSON. */
 export interface Manifest {
@@ -45,12 +48,23 @@ function hasValidShape({ entityTypes }: Manifest): boolean {
   const isTexts = (value: unknown) => [value].flat().every(isText);
   const isEmpty = (record: unknown) => all(record, () => false);
   const isSources = (params: unknown) => all(params ?? {}, (source) => source === null || isText(source));
-  const isLink = ({ params, when, methods = [], decorative = [], via = '', by = '', ...rest }: Bag) =>
+  const isLink = ({
+    params,
+    when,
+    methods = [],
+    decorative = [],
+    formerly = [],
+    deprecated = {},
+    via = '',
+    by = '',
+    ...rest
+  }: Bag) =>
     isText(rest.template ?? rest.to) &&
     isSources(params) &&
     (!when || isPlainObject(when)) &&
-    [methods, decorative].every(Array.isArray) &&
-    [methods, decorative, via, by].every(isTexts) &&
+    all(deprecated, isText) &&
+    [methods, decorative, formerly].every(Array.isArray) &&
+    [methods, decorative, formerly, via, by].every(isTexts) &&
     all(rest, (it) => isText(it) || typeof it === 'boolean');
   if (!Array.isArray(entityTypes)) return false;
   const ids = new Set(entityTypes.map((type) => type?.id));

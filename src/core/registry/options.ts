@@ -29,12 +29,29 @@ export const REGISTRY_OPTIONS: readonly (keyof RegistryOptions)[] = [
   'typeOf',
   'onDroppedLink',
   'strict',
+  'signingKeys',
   'showMethods',
 ];
 
 export function checkRegistryOptions(options: RegistryOptions): void {
   refuseUnknownOptions('createRegistry', options, REGISTRY_OPTIONS);
   checkProcessors(options.pathProcessors ?? []);
+  const { signingKeys = [] } = options;
+  const bytesOf = (key: unknown) =>
+    typeof key === 'string' ? new TextEncoder().encode(key) : key instanceof Uint8Array ? key : [];
+  if (options.manifest !== undefined && options.signingKeys !== undefined)
+    throw new RelwayError(
+      'INVALID_OPTION',
+      'createRegistry: a manifest does not say what links are bound to, so it takes no "signingKeys". Pass "entityTypes".',
+    );
+  // The message must not show a key.
+  if (!Array.isArray(signingKeys) || Array.from(signingKeys).some((key) => bytesOf(key).length < 32)) {
+    const fix = 'Make one with "openssl rand -hex 32".';
+    throw new RelwayError(
+      'INVALID_OPTION',
+      `createRegistry: "signingKeys" must be a list of keys, each of 32 bytes or more. ${fix}`,
+    );
+  }
   const expect = (name: keyof RegistryOptions, expected: string, fits: (value: unknown) => boolean) => {
     const value = options[name];
     if (value == null || fits(value)) return;

@@ -9,14 +9,15 @@ import type { PluginManager } from '../plugin/manager.js';
 import type { PluginType } from '../plugin/plugin-type.js';
 import type { Provenance } from '../plugin/provenance.js';
 import type { Route, RouteMatch } from '../routing/route.js';
+import type { UrlStatus } from '../signing/signed-url.js';
 import type { TypeHandle } from './type-handle.js';
-import type { KnownRel, KnownSubject, Subject, UrlArguments } from './typed-url.js';
+import type { KnownRel, KnownSubject, Subject, UrlArguments, UrlOptions } from './typed-url.js';
 
 /** A match together with the entities that its URL names. */
 export interface Resolution extends RouteMatch {
   /** By placeholder name. An entity that no single placeholder names is under its type's id. */
   readonly entities: Record<string, object>;
-  /** The entity's present URL, if a decorative placeholder is stale. Send it only to those who may view the entity. */
+  /** The entity's present URL, if a decorative placeholder is stale or the template is a former one. Send it only to those who may view the entity. */
   readonly redirect?: string;
 }
 
@@ -50,6 +51,14 @@ export interface Registry {
     rel?: KnownRel<S, Rel>,
     ...options: UrlArguments<S, Rel>
   ): string;
+  /** The URL of a signed link, which holds for `expiresIn` seconds, or with `Infinity` for good. It takes the options of `url`. */
+  signedUrl<S extends Subject, Rel extends string>(
+    subject: KnownSubject<S>,
+    rel: KnownRel<S, Rel>,
+    options: UrlOptions & { readonly expiresIn: number },
+  ): Promise<string>;
+  /** Whether a URL is one that `signedUrl` gave, and still holds. For `boundTo` it loads the entity, unless it is given it. */
+  verifyUrl(url: string | URL, options?: { readonly entity?: object | null }): Promise<UrlStatus>;
   /** Every link of an entity, or those of a type that need no entity. It checks no access. */
   links<S extends Subject>(subject: KnownSubject<S>, options?: LinksOptions): WebLink[];
   /** Those links that `account` may follow. */

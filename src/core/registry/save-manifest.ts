@@ -11,6 +11,8 @@ const NOT_CUSTOM = [...SETTINGS, 'links', 'fields', 'handlers', 'params', 'repla
 const FORMAT_1_LINK_OPTIONS = 'template title type hreflang name operation many route bundle variant params'.split(' ');
 const LINK_OPTIONS = [...FORMAT_1_LINK_OPTIONS, ...'methods when decorative language to via by checkAccess'.split(' ')];
 
+const FORMAT_3_LINK_OPTIONS = ['formerly', 'deprecated', 'profile', 'signed'];
+
 const pick = (source: object, names: readonly string[]): Bag =>
   Object.fromEntries(Object.entries(source).filter(([name]) => names.includes(name)));
 
@@ -50,7 +52,10 @@ function saveParams(params: Readonly<Bag>, path: string, report: ReportUnsaved):
 }
 
 function saveLink(link: object, path: string, report: ReportUnsaved): Bag | undefined {
-  const { params, ...saved } = pick(link, LINK_OPTIONS);
+  const { params, ...saved } = pick(link, [...LINK_OPTIONS, ...FORMAT_3_LINK_OPTIONS]);
+  // Nothing is signed from a manifest, so it need not name the properties of `boundTo`.
+  if (saved.signed) saved.signed = true;
+  if (saved.deprecated) saved.deprecated = JSON.parse(JSON.stringify(saved.deprecated));
   if (typeof saved.via === 'function') return void report(`${path}.via`, 'a function', 'The link is left out.');
   if (typeof saved.title === 'function') saved.title = void report(`${path}.title`, 'a function');
   if (typeof saved.when === 'function') {
@@ -77,7 +82,10 @@ function saveType(
     void unsaved.push(`${id}.${path} is ${what}, which cannot be saved. ${outcome}`);
   // A manifest may go to browsers, so it names only the fields that links depend on.
   const used = new Set([
-    ...links.compiled().flatMap(({ placeholders }) => placeholders.flatMap(({ name, key }) => [name, key])),
+    ...links
+      .compiled()
+      .flatMap((link) => [link, ...link.formers])
+      .flatMap(({ placeholders }) => placeholders.flatMap(({ name, key }) => [name, key])),
     ...links.references.flatMap(({ fields }) => fields),
   ]);
   const fields = pick(
@@ -112,6 +120,11 @@ function fitsFormat1({ site, types }: Core): boolean {
   return !site.languages && site.placeholders.length === 0 && [...types.values()].every(fits);
 }
 
+const needsFormat3 = ({ types }: Core): boolean =>
+  [...types.values()].some(({ definition }) =>
+    Object.values(definition.links).some((link) => FORMAT_3_LINK_OPTIONS.some((option) => option in link)),
+  );
+
 /** The manifest of a registry, with the custom properties named. `unsaved` says what it lacks. */
 export function saveManifest(core: Core, properties: readonly string[]): { manifest: Manifest; unsaved: string[] } {
   const { site, relations, options } = core;
@@ -120,7 +133,7 @@ export function saveManifest(core: Core, properties: readonly string[]): { manif
     unsaved.push('pathProcessors are functions, which cannot be saved. Pass them beside the manifest to get aliases.');
   if (options.typeOf) unsaved.push('typeOf is a function, which cannot be saved. Pass it beside the manifest.');
   const { name, href } = relations.namespace;
-  const format = fitsFormat1(core) && !options.showMethods ? 1 : 2;
+  const format = options.showMethods || needsFormat3(core) ? 3 : fitsFormat1(core) ? 1 : 2;
   const content = {
     baseUrl: site.baseUrl,
     languages: site.languages?.options,

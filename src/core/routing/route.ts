@@ -1,5 +1,5 @@
 import type { IdType } from '../entity/id-kind.js';
-import type { Distinction, LinkOptions } from '../entity/link.js';
+import type { Deprecation, Distinction, LinkOptions } from '../entity/link.js';
 import { localName, type Method, type Operation } from '../entity/rels.js';
 
 /** One row of the route table. It is plain, frozen data. */
@@ -26,6 +26,12 @@ export interface Route {
   readonly bundle?: string;
   /** The language that it is for. With language prefixes a link has a route for each, and they share its name. */
   readonly language?: string;
+  /** It admits only URLs from `signedUrl`. */
+  readonly signed?: true;
+  /** Its link is going away. */
+  readonly deprecated?: Deprecation;
+  /** For a template in `formerly`: the present one, to which it redirects. The two routes have one name. */
+  readonly movedTo?: string;
 }
 
 /** Values by placeholder, decoded once. An exploded placeholder gives a list. */

@@ -20,6 +20,7 @@ const ENCODED_PUNCTUATION = /%(?:2[146-9A-C]|3[ABD]|40)/gi;
 export class Router {
   readonly root: TreeNode<Leaf>;
   readonly base: Base;
+  private live: readonly Route[] | undefined;
   private sealed: readonly Route[] | undefined;
 
   constructor(
@@ -33,8 +34,14 @@ export class Router {
   }
 
   /** The route table. It is finished on first use, because learning a controller's methods may mean building it. */
-  get routes(): readonly Route[] {
+  get allRoutes(): readonly Route[] {
     return this.seal();
+  }
+
+  /** Without those of former templates. */
+  get routes(): readonly Route[] {
+    this.live ??= this.seal().filter(({ movedTo }) => movedTo === undefined);
+    return this.live;
   }
 
   /** Matches a path below the base, which may be an alias. */

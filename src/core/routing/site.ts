@@ -1,4 +1,5 @@
 import { RelwayError, show } from '../base/error.js';
+import { decodeText } from '../template/encode.js';
 import { type Base, parseBaseUrl, parseUrl } from './base-url.js';
 import { type LanguageOptions, Languages } from './languages.js';
 import { HOSTNAME, OriginTemplate } from './origin-template.js';
@@ -78,6 +79,14 @@ export class Site {
   readHost(host: string): HostMatch | undefined {
     const hostname = HOST.exec(host)?.[1]?.toLowerCase();
     return hostname === undefined ? undefined : this.findHost((template) => template.readHostname(hostname));
+  }
+
+  /** The values in a path that has the form of `pathTemplate`. */
+  readPath(path: string): Record<string, string> | undefined {
+    const names = this.pathTemplate.match(/(?<=\{)\w+/g) ?? [];
+    const source = this.pathTemplate.replace(/[.*+?^$()|[\]\\]/g, '\\$&').replace(/\{\w+\}/g, '([^/]+?)');
+    const texts = new RegExp(`^${source}$`).exec(path)?.slice(1).map(decodeText);
+    return texts?.every(Boolean) ? Object.fromEntries(names.map((name, at) => [name, texts[at] as string])) : undefined;
   }
 
   private findHost(read: (template: OriginTemplate) => Record<string, string> | undefined): HostMatch | undefined {

@@ -56,7 +56,7 @@ function precedence({ route, query }: RouteEntry): number {
   return (query.some((rule) => !rule.optional) ? 8 : 0) - named * 2 + (isOverride ? 1 : 0);
 }
 
-const OVERRIDING = ['variant', 'bundle', 'language'] as const;
+const OPTIONAL_FACTS = ['variant', 'bundle', 'language', 'signed', 'deprecated', 'movedTo'] as const;
 
 const areDisjoint = (a: IdKind | undefined, b: IdKind | undefined) =>
   a !== undefined && b !== undefined && !a.accepts(b.sample(0)) && !b.accepts(a.sample(0));
@@ -93,10 +93,11 @@ export class RouteTable {
       operation,
       constraints: Object.freeze(listed),
     };
-    for (const key of OVERRIDING) if (facts[key] !== undefined) route[key] = facts[key];
+    for (const key of OPTIONAL_FACTS) if (facts[key] !== undefined) put<unknown>(route, key, facts[key]);
     const entry: RouteEntry = { route, query: queryRules(rest, required), forms, constraints, leaves: [] };
 
-    const nameInLanguage = route.language === undefined ? name : `${name} ${route.language}`;
+    const nameInLanguage =
+      route.language === undefined ? name : `${name} ${route.language} ${route.movedTo && template}`;
     const namesake = this.byName.get(nameInLanguage);
     if (namesake) throw this.conflict(`its route name ${name} is also that of`, namesake, 'Rename one of the rels.');
     this.sources.set(route, source);

@@ -35,6 +35,8 @@ export class Core implements Catalog {
   readonly types = new Map<string, RuntimeType>();
   /** The link behind each route. */
   readonly linksByRoute = new Map<Route, CompiledLink>();
+  /** The same for the routes of former templates. */
+  readonly formerLinks = new Map<Route, CompiledLink>();
   readonly site: Site;
   readonly relations: Relations;
   readonly router: Router;
@@ -66,8 +68,8 @@ export class Core implements Catalog {
     table.finishAdding();
 
     const methodsOf = (route: Route) => {
-      const link = this.linksByRoute.get(route) as CompiledLink;
-      const sharing = link.entry?.leaves[0]?.entries.map((entry) => this.linksByRoute.get(entry.route) as CompiledLink);
+      const link = this.presentLinkOf(route);
+      const sharing = link.entry?.leaves[0]?.entries.map((entry) => this.presentLinkOf(entry.route));
       return listedMethods(this.type(route.entityType), link, sharing ?? []);
     };
     this.router = new Router(table, this.site, [...(options.pathProcessors ?? [])], methodsOf);
@@ -76,6 +78,11 @@ export class Core implements Catalog {
     this.defaultLinkOptions = this.linkOptions({});
     if (options.strict) makeStrict(this, this.linker, this.router.processors);
     for (const set of options.strict ? linkSets.values() : []) makeStrict(set, ...set.compiled());
+  }
+
+  /** The link behind a route, or the one that has taken its place. */
+  presentLinkOf(route: Route): CompiledLink {
+    return (this.linksByRoute.get(route) ?? this.formerLinks.get(route)?.successor) as CompiledLink;
   }
 
   definition(id: string): EntityTypeDefinition | undefined {
@@ -173,7 +180,10 @@ export class Core implements Catalog {
       try {
         const links = new LinkSet(definition, { ...compilation, report });
         this.types.set(id, new RuntimeType(plugin, links, new Handlers(definition, handlers), environment));
-        for (const link of links.compiled()) if (link.entry) this.linksByRoute.set(link.entry.route, link);
+        for (const link of links.compiled()) {
+          if (link.entry) this.linksByRoute.set(link.entry.route, link);
+          for (const former of link.formers) if (former.entry) this.formerLinks.set(former.entry.route, former);
+        }
       } catch (error) {
         // A definition that failed validation may throw here too. The problem that was recorded for it is the better
         // message.

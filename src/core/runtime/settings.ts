@@ -23,6 +23,8 @@ export interface RegistrySettings {
   typeOf?(object: object): string | undefined;
   /** Adds `method` to each link that changes something. */
   readonly showMethods?: boolean;
+  /** The secrets for signed links, each of 32 bytes or more. The first signs, and all verify. */
+  readonly signingKeys?: readonly (string | Uint8Array)[];
   /** Makes each warning about a link or a secret an error. It is for tests and CI. */
   readonly strict?: boolean;
   /** Hears of each link that is left out for any cause but a null value, a denial or its `when`. */
