@@ -10,8 +10,8 @@ const entries = Object.values(exports).filter((entry) => entry.require);
 const libraries = entries.map((entry) => entry.default);
 /** The command hands its module hooks to Node by their path. */
 const commands = [bin.relway, 'dist/cli/compiled-hooks.js'];
-/** Dependencies that have no CommonJS form, and so are compiled into dist/cjs. */
-const ESM_ONLY = ['path-to-regexp'];
+/** Compiled into dist/cjs: the first has no CommonJS form, and Jest before 28 cannot find the second's `/lite`. */
+const INLINED = ['path-to-regexp', 'reflect-metadata'];
 
 /** The source of a built file, without its extension, below src/. */
 const nameOf = (file) => posix.relative('dist', file).replace(/\.js$/, '');
@@ -62,8 +62,9 @@ await bundle([...libraries, ...commands], { dir: 'dist', format: 'esm' });
 
 // For loaders that cannot require an ES module, such as Jest's.
 const commonJs = { dir: 'dist/cjs', format: 'cjs', strict: true, esModule: true, dynamicImportInCjs: false };
-await bundle(libraries, commonJs, ESM_ONLY);
-for (const name of ESM_ONLY) write(`dist/cjs/${name}.LICENSE`, readFileSync(`node_modules/${name}/LICENSE`));
+// Jest 26 does not know the prefix `node:`.
+await bundle(libraries, { ...commonJs, paths: (id) => id.replace(/^node:/, '') }, INLINED);
+for (const name of INLINED) write(`dist/cjs/${name}.LICENSE`, readFileSync(`node_modules/${name}/LICENSE`));
 write('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
 
 for (const entry of entries) {

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { checkLowestPeers } from './lowest-peers.js';
 import { checkNest } from './nest.js';
 import { pack, project, run } from './scratch.js';
 import { checkTypeorm } from './typeorm.js';
@@ -50,3 +51,4 @@ for (const [name, source] of Object.entries({ tarball, 'git URL': `git+${pathToF
 
 checkNest(tarball);
 checkTypeorm(tarball);
+checkLowestPeers(tarball, peerDependencies);

@@ -24,16 +24,19 @@ server.on('listening', async () => {
 });
 `;
 
+/** The example with a client. Its `main.ts` prints what `TYPEORM_OUTPUT` matches. */
+export const TYPEORM_FILES = {
+  'package.json': { type: 'module' },
+  'tsconfig.json': { compilerOptions },
+  'entities.ts': readFileSync('examples/typeorm/entities.ts', 'utf8'),
+  'main.ts': `process.env.PORT = '0';\n${readFileSync('examples/typeorm/main.ts', 'utf8')}${CLIENT}`,
+};
+export const TYPEORM_OUTPUT = /\nKim\n$/;
+
 export function checkTypeorm(tarball) {
-  process.env.PORT = '0';
-  const app = project('typeorm 1', {
-    'package.json': { type: 'module' },
-    'tsconfig.json': { compilerOptions },
-    'entities.ts': readFileSync('examples/typeorm/entities.ts', 'utf8'),
-    'main.ts': readFileSync('examples/typeorm/main.ts', 'utf8') + CLIENT,
-  });
+  const app = project('typeorm 1', TYPEORM_FILES);
   app.install(tarball, 'typeorm@1', 'libsql@0.5', 'typescript@5', '@types/node@20');
   app.run('npx', 'tsc');
-  assert.match(app.run(process.execPath, 'main.js'), /\nKim\n$/);
+  assert.match(app.run(process.execPath, 'main.js'), TYPEORM_OUTPUT);
   console.log('ok: the example reads and writes on TypeORM 1');
 }
