@@ -13,6 +13,7 @@ for (const [folder, { require: entry }] of Object.entries(exports)) {
     rmdirSync(folder);
   } else {
     mkdirSync(folder, { recursive: true });
-    writeFileSync(file, `{ "main": "${posix.relative(folder, entry.default)}" }\n`);
+    const [main, types] = [entry.default, entry.types].map((path) => posix.relative(folder, path));
+    writeFileSync(file, JSON.stringify({ main, types }));
   }
 }
