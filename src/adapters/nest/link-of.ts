@@ -6,7 +6,7 @@ import { refuseUnknownOptions } from '../../core/base/suggest.js';
 import { declaredTypeId, type Module } from '../../core/entity/declarations.js';
 import type { EntityTypeDraft } from '../../core/entity/definition.js';
 import { isLinkTo, type LinkOptions, memberSuffix, relOfKey } from '../../core/entity/link.js';
-import { foldRel, METHODS, type Method, meaningOf } from '../../core/entity/rels.js';
+import { foldRel, isTypeOperation, METHODS, type Method, meaningOf } from '../../core/entity/rels.js';
 import type { PluginSource } from '../../core/plugin/metadata.js';
 import { foldName } from '../../core/present/likeness.js';
 import type { RegistryOptions } from '../../core/registry/options.js';
@@ -175,8 +175,13 @@ function addLink(draft: EntityTypeDraft, routeLink: RouteLink): void {
     ...declared?.params,
     ...options.params,
   };
+  // The path of `/me` names no entity, but its own operation or its `when` is about one. relway admits nothing there.
+  const { operation, when } = options;
+  const isAboutEntity =
+    !template.includes('{') && (when !== undefined || (operation !== undefined && !isTypeOperation(operation)));
   const link = {
     template,
+    ...(isAboutEntity && { route: false }),
     ...(isRemoval && { operation: 'delete' }),
     ...declared,
     ...options,

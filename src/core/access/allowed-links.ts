@@ -1,6 +1,7 @@
 // The gate through which an entity's links go: each takes the decision that its route would make.
 import { type Awaitable, after } from '../base/awaitable.js';
 import { isObject, read } from '../base/record.js';
+import { warnOnce } from '../base/warning.js';
 import type { CompiledLink } from '../link/compiled-link.js';
 import { idOf, isRow } from '../link/id-of.js';
 import { type LinkGate, LinkRun, type RelFilter } from '../link/link-run.js';
@@ -117,8 +118,17 @@ export function writeAllowedLinks(
   sink: LinkSink,
   rels?: RelFilter,
 ): Awaitable<void> {
+  const { core, checker, hasNoRules } = context;
+  if (type.policy.voters.length === 0 && !hasNoRules && checker.isForLinks && !type.isGuardedByRoutes) {
+    const fix = 'Give it one, such as () => true, or name one in "defaultHandlers".';
+    warnOnce(
+      core,
+      'RELWAY_DROPPED_LINK',
+      `Entity type "${type.id}" has no access handler, so its links are offered to nobody. ${fix}`,
+    );
+  }
   const gate = new AccessGate(context, type, entity);
-  return new LinkRun(context.core.linker, type.links, entity, context.linkOptions, sink, gate).run(rels);
+  return new LinkRun(core.linker, type.links, entity, context.linkOptions, sink, gate).run(rels);
 }
 
 /** The same as a list. `sources` receives the compiled link behind each that has a template. */

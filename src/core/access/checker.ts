@@ -42,6 +42,10 @@ export class AccessChecker {
     private readonly options?: CheckerOptions,
   ) {}
 
+  get isForLinks(): boolean {
+    return this.options?.isForLinks === true;
+  }
+
   get loader(): Loader {
     this.knownLoader ??= new Loader(this.observer);
     return this.knownLoader;
@@ -106,7 +110,7 @@ export class AccessChecker {
 
   /** Whether a type has links though no handler allows them. */
   leavesToRoutes(type: RuntimeType): boolean {
-    return type.isGuardedByRoutes && this.options?.isForLinks === true && type.policy.handler === undefined;
+    return type.isGuardedByRoutes && this.isForLinks && type.policy.handler === undefined;
   }
 
   private async deniedOnError(decide: () => Awaitable<boolean>): Promise<boolean> {

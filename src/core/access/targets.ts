@@ -148,6 +148,12 @@ function allowedTargets(
   const target = core.type(reference.target);
   // Where only its route's guards decide, the target need not be loaded.
   const hasNobodyToAsk = checker.leavesToRoutes(target) && target.policy.voters.length === 0 && !checker.reach;
+  if (reference.checkAccess && checker.isForLinks && target.policy.voters.length === 0 && !target.isGuardedByRoutes)
+    core.linker.warnOfDrop(
+      type.id,
+      rel,
+      `"${target.id}" has no access handler, so nobody may view it. Give it one, or say checkAccess: false.`,
+    );
   if (!reference.checkAccess || (hasNobodyToAsk && !reference.by))
     return after(mayViewFields(context, type, entity, fields), (yes) => (yes ? values : []));
   if (reference.by) return after(mayListBy(context, type, entity, reference), (yes) => (yes ? values : []));

@@ -37,8 +37,11 @@ function describeMember(type: RuntimeType, key: string, entries: readonly Entry[
     ...[...links, ...references].map(({ attributes }) => attributes),
     ...derived.map(({ kind }) => ({ many: kind === 'translations', method: undefined })),
   ];
-  // References that are each for another bundle never meet in one entity.
-  const mayMeet = entries.length > 1 && entries.some(({ reference }) => !reference?.appliesTo);
+  // References that are each for another bundle never meet in one entity, nor do links that are each for other states.
+  const mayMeet =
+    entries.length > 1 &&
+    entries.some(({ reference }) => !reference?.appliesTo) &&
+    (derived.length > 0 || [...links, ...references].some(({ isInState }) => !isInState));
   const mayBeSeveral = mayMeet || forms.some((it) => it?.many);
   const shape = forms.every((it) => it?.many) ? 'array' : mayBeSeveral ? 'either' : 'object';
   return { key, shape, methods: [...new Set(forms.map((it) => it?.method))], links, references };

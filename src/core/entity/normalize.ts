@@ -1,5 +1,6 @@
 import { show } from '../base/error.js';
 import { type Bag, bareCopy, isPlainObject, own } from '../base/record.js';
+import { sameData } from '../plugin/data.js';
 import type { BuildStep } from '../plugin/plugin-type.js';
 import { flattenHandlers } from './handler.js';
 import { idKindOf } from './identity.js';
@@ -19,10 +20,20 @@ const emptyBag = (): Bag => Object.create(null);
 const isLink = (link: unknown): link is LinkDefinition =>
   isPlainObject(link) && (typeof link.template === 'string' || isLinkTo(link));
 
-/** A rel's first link has the plain key. A further one that differs in name, hreflang or type has those in its key too. */
-function keyBeside(first: unknown, key: string, link: LinkDefinition): string {
-  if (!isLink(first) || memberSuffix(first) === memberSuffix(link)) return key;
-  return key + (memberSuffix(link) || ' name=');
+/**
+ * A rel's first link has the plain key. A further one that differs in name, hreflang or type has those in its key too, and
+ * one that is for other states has a number.
+ */
+function keyBeside(links: Bag, plainKey: string, link: LinkDefinition): string {
+  const first = links[plainKey];
+  const further = plainKey + (memberSuffix(link) || ' name=');
+  const key = !isLink(first) || memberSuffix(first) === memberSuffix(link) ? plainKey : further;
+  const isForOtherStates = (other: unknown) =>
+    isLink(other) && other.when && link.when && !sameData(other.when, link.when);
+  if (!isForOtherStates(links[key])) return key;
+  let count = 2;
+  while (isForOtherStates(links[`${further} when=${count}`])) count++;
+  return `${further} when=${count}`;
 }
 
 /**
@@ -34,7 +45,7 @@ export function addedLinkKey(links: Bag, key: string, link: unknown, isRepeated:
   const hasSeveral = Object.keys(links).some(
     (other) => other.startsWith(key) && /^ (?:name|hreflang|type)=/.test(other.slice(key.length)),
   );
-  return isRepeated || hasSeveral ? keyBeside(links[key], key, link) : undefined;
+  return isRepeated || hasSeveral ? keyBeside(links, key, link) : undefined;
 }
 
 /** A copy whose template has its leading slash, without the option that only says whether the link is wanted. */
@@ -64,14 +75,14 @@ function normalizeLinks(links: Bag, previous: Bag | undefined, step: BuildStep):
       const { moduleDependencies } = link;
       const rest = normalizeLink(link);
       const plainKey = linkKey(relOfKey(written), rest);
-      const isFurther = written === plainKey + (memberSuffix(rest) || ' name=');
-      const key = isFurther ? written : keyBeside(listed[plainKey], plainKey, rest);
+      const isFurther = written.replace(/ when=\d+$/, '') === plainKey + (memberSuffix(rest) || ' name=');
+      const key = isFurther ? written : keyBeside(listed, plainKey, rest);
       const wanted = step.requires(['links', key], moduleDependencies);
       // An override or a skipped link that was assigned to the plain rel must not wipe out what stood there.
       if (!wanted || key !== written) result[written] ??= own(previous, written);
       if (!wanted) continue;
       if (key in listed && !moduleDependencies) {
-        const fix = 'Give each a name, hreflang or type.';
+        const fix = 'Give each a name, hreflang, type or "when".';
         step.warn(
           'LINK_REPLACED',
           ['links', key],

@@ -3,7 +3,7 @@ import { intern } from '../base/intern.js';
 import { own, read } from '../base/record.js';
 import { suggest } from '../base/suggest.js';
 import type { EntityTypeDefinition } from '../entity/definition.js';
-import { DISTINCTIONS, type Distinction, isLinkTo, relOfKey } from '../entity/link.js';
+import { DISTINCTIONS, type Distinction, isLinkTo, memberSuffix, relOfKey } from '../entity/link.js';
 import { foldRel } from '../entity/rels.js';
 import type { Site } from '../routing/site.js';
 import { scalarText } from '../template/expand.js';
@@ -16,11 +16,22 @@ import { compilePlan, type Plan } from './plan.js';
 import { fieldReference, linkToReference, type ReferenceLink } from './reference.js';
 import type { Relations } from './relations.js';
 import { type Choices, compileSlots, type Declared, type Slot, type SlotCompilation } from './slots.js';
+import type { StateTest } from './state.js';
 
 /** What chooses among the forms of a link. */
 export type LinkChoice = Partial<Pick<ResolvedLinkOptions, 'variant' | 'params' | 'language'>>;
 
 const linksOf = ({ plain, overrides = [] }: Choices) => (plain ? [plain, ...overrides] : overrides);
+
+/** Those that the entity is in the state for come first, so that `select` takes them among equals. */
+export function inStateFirst<T>(
+  candidates: readonly T[],
+  linkOf: (candidate: T) => { isInState: StateTest | undefined } | undefined,
+  entity: object | undefined,
+): T[] {
+  const rank = (candidate: T) => Number(entity !== undefined && linkOf(candidate)?.isInState?.(entity) === false);
+  return candidates.length > 1 ? candidates.toSorted((a, b) => rank(a) - rank(b)) : [...candidates];
+}
 
 /** All the links of one entity type. */
 export class LinkSet {
@@ -74,6 +85,11 @@ export class LinkSet {
         ['links', 'canonical'],
         'it has several canonical links. Keep one, and make the others "alternate".',
       );
+    preferEarlierStates(this.references, ({ attributes = {} }) => attributes);
+    preferEarlierStates(
+      this.slots.flatMap(({ plain }) => plain ?? []),
+      ({ declaration }) => declaration,
+    );
     this.basePlaceholders = basePlaceholdersOf(definition, compilation);
     this.findExposedFields();
 
@@ -146,8 +162,13 @@ export class LinkSet {
   }
 
   /** Like `select`, among the links of a rel that have a template. */
-  selectSlot(rel: string, wanted: Distinction): Slot {
-    return this.select(rel, this.slotsOf(rel), (slot) => this.compiled([slot])[0]?.declaration ?? {}, wanted);
+  selectSlot(rel: string, wanted: Distinction, entity: object | undefined): Slot {
+    return this.select(
+      rel,
+      inStateFirst(this.slotsOf(rel), ({ plain }) => plain, entity),
+      (slot) => this.compiled([slot])[0]?.declaration ?? {},
+      wanted,
+    );
   }
 
   /**
@@ -195,6 +216,25 @@ export class LinkSet {
       const exposed = fieldsOf(link).filter((field) => !known.includes(field));
       if (exposed.length > 0) link.exposedFields = exposed;
     }
+  }
+}
+
+/** Of links that only `when` tells apart, an entity has the first that applies. So the relation stays one object. */
+function preferEarlierStates<Link extends CompiledLink | ReferenceLink>(
+  links: readonly Link[],
+  distinctionOf: (link: Link) => Distinction,
+): void {
+  const stated = links.filter(({ isInState }) => isInState);
+  const nameOf = (link: Link) => link.relation.rel + memberSuffix(distinctionOf(link));
+  for (const [at, link] of stated.entries()) {
+    const [own, earlier] = [
+      link.isInState as StateTest,
+      stated.slice(0, at).filter((it) => nameOf(it) === nameOf(link)),
+    ];
+    const isInState = (entity: object) =>
+      own(entity) &&
+      !earlier.some((it) => it.isInState?.(entity) && !('appliesTo' in it && it.appliesTo?.(entity) === false));
+    if (earlier.length > 0) Object.assign(link, { isInState: Object.assign(isInState, { keys: own.keys }) });
   }
 }
 

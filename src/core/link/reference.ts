@@ -5,7 +5,7 @@ import { isInBundle } from '../entity/bundle.js';
 import type { EntityTypeDefinition } from '../entity/definition.js';
 import type { FieldOptions } from '../entity/field.js';
 import { identityOf } from '../entity/identity.js';
-import { type LinkToDefinition, relOfKey } from '../entity/link.js';
+import { type LinkToDefinition, memberSuffix, relOfKey } from '../entity/link.js';
 import { compileTitle, namedCallback } from './callback.js';
 import { targetReader } from './foreign-key.js';
 import { bundleOf, type Catalog } from './id-of.js';
@@ -117,7 +117,8 @@ export function linkToReference(
   const description = `Entity type "${definition.id}", link "${rel}"`;
   const relation = relations.resolve(rel);
   const isOneOfSeveral = Object.entries(definition.links).some(
-    ([other, { bundle }]) => other !== key && relOfKey(other) === rel && bundle === link.bundle,
+    ([otherKey, other]) =>
+      relOfKey(otherKey) === rel && other.bundle === link.bundle && memberSuffix(other) !== memberSuffix(link),
   );
   const reference: ReferenceLink = {
     rel,

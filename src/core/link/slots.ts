@@ -138,7 +138,12 @@ function compileSlot(
         const fix = suggestLanguage(link.language, languages);
         throw new RelwayError('INVALID_DECLARATION', `there is no language "${link.language}". ${fix}`);
       }
-      const name = routeName(definition.id, rel, link, isFirst ? undefined : head.link);
+      const name = routeName(
+        definition.id,
+        rel,
+        link,
+        isFirst ? undefined : { ...head.link, name: head.link.name ?? / when=(\d+)$/.exec(head.key)?.[1] },
+      );
       return failed.has(declared)
         ? undefined
         : compileWithFormers(definition, { key, rel, link, routeName: name, language, prefix }, compilation);
@@ -179,7 +184,9 @@ export function compileSlots(
   const rels = groups.map((group) => foldRel(relOfKey(group[0]?.key as string)));
   return groups.map((group, at) => {
     const rel = rels[at] as string;
-    const hasOthers = rels.indexOf(rel) !== rels.lastIndexOf(rel);
+    const suffixAt = (index: number) => memberSuffix(groups[index]?.[0]?.link ?? {});
+    // Those that differ only in `when` never go out together.
+    const hasOthers = rels.some((other, index) => index !== at && other === rel && suffixAt(index) !== suffixAt(at));
     const isTranslated = rel === 'alternate' && typeof definition.translations === 'function';
     return compileSlot(definition, group, hasOthers || isTranslated, compilation);
   });

@@ -3,7 +3,7 @@ import { type ErrorCode, RelwayError } from '../base/error.js';
 import type { Distinction } from '../entity/link.js';
 import { foldRel } from '../entity/rels.js';
 import type { CompiledLink } from './compiled-link.js';
-import type { LinkSet } from './link-set.js';
+import { inStateFirst, type LinkSet } from './link-set.js';
 import type { Linker } from './linker.js';
 import type { ResolvedLinkOptions } from './options.js';
 import { notLoaded } from './reference.js';
@@ -41,11 +41,16 @@ function demand(
   return whole;
 }
 
-function selectSlot(set: LinkSet, rel: string, extras: UrlExtras | undefined): Slot | undefined {
+function selectSlot(
+  set: LinkSet,
+  rel: string,
+  entity: object | undefined,
+  extras: UrlExtras | undefined,
+): Slot | undefined {
   const slots = set.slotsOf(rel);
   const isSelecting = extras !== undefined && (extras.name ?? extras.hreflang ?? extras.type) !== undefined;
   if (slots.length === 0) return undefined;
-  return slots.length === 1 && !isSelecting ? slots[0] : set.selectSlot(rel, extras ?? {});
+  return slots.length === 1 && !isSelecting ? slots[0] : set.selectSlot(rel, extras ?? {}, entity);
 }
 
 function referenceUrl(linker: Linker, request: UrlRequest): string {
@@ -54,7 +59,12 @@ function referenceUrl(linker: Linker, request: UrlRequest): string {
     foldRel(declared) === foldRel(String(rel)) || relation.rel === rel || relation.curie?.rel === rel;
   const candidates = set.references.filter((it) => isNamed(it) && (!entity || it.appliesTo?.(entity) !== false));
   if (candidates.length === 0) throw set.unknown(rel);
-  const reference = set.select(rel, candidates, ({ attributes }) => attributes ?? {}, extras);
+  const reference = set.select(
+    rel,
+    inStateFirst(candidates, (it) => it, entity),
+    ({ attributes }) => attributes ?? {},
+    extras,
+  );
 
   const fail = (code: ErrorCode, cause: string) =>
     new RelwayError(code, `Entity type "${set.definition.id}", link "${rel}": ${cause}`);
@@ -96,7 +106,7 @@ export function urlOf(
 ): string {
   const translated = set.translationsOf && translationUrl(linker, { set, rel, entity, options, extras });
   if (translated !== undefined) return translated;
-  const slot = selectSlot(set, rel, extras);
+  const slot = selectSlot(set, rel, entity, extras);
   if (slot === undefined) return derivedUrl(linker, { set, rel, entity, options, extras });
   const link =
     slot === set.canonical && options.variant !== undefined
@@ -116,7 +126,7 @@ export function signableUrl(
   options: ResolvedLinkOptions,
   extras: UrlExtras,
 ): [CompiledLink, string] {
-  const slot = selectSlot(set, rel, extras);
+  const slot = selectSlot(set, rel, entity, extras);
   const link = slot && set.choose(slot, entity, options);
   if (link === undefined) throw set.unknown(rel);
   if (link.isSigned) return [link, demand(linker, link, entity, options, extras)];

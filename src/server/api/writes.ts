@@ -18,6 +18,7 @@ import type { RouteContext } from './context.js';
 import { HAL_MEMBERS } from './formats/hal.js';
 import { represent } from './represent.js';
 import { entityWithEmbeds, requestedEmbeds } from './resources/entity.js';
+import { refuseChangedLinks } from './sent-links.js';
 
 /** Throws 412 unless the request's `If-Match` and `If-None-Match` hold for the entity. */
 export async function checkEntityPreconditions(context: RouteContext, entity: object): Promise<void> {
@@ -32,10 +33,10 @@ export function writeIfMatch<Result>(context: RouteContext, write: Write<RouteCo
   });
 }
 
-/** The JSON body without `_links`, `_embedded` and `_templates`, which clients send back from a HAL response. */
-async function readValues({ request, service }: RouteContext, ifEmpty?: Bag): Promise<Bag> {
+/** The JSON body's values, apart from the `_links`, `_embedded` and `_templates` that clients send back from HAL. */
+async function readValues({ request, service }: RouteContext, ifEmpty?: Bag): Promise<[values: Bag, links: unknown]> {
   const body = await readJson(request, service.limits, ifEmpty);
-  return Object.fromEntries(Object.entries(body).filter(([name]) => !HAL_MEMBERS.includes(name)));
+  return [Object.fromEntries(Object.entries(body).filter(([name]) => !HAL_MEMBERS.includes(name))), body._links];
 }
 
 /** The right to write does not include the right to read, so the entity is sent back only if the user may view it. */
@@ -58,7 +59,8 @@ async function answerWith(
 
 export async function serveCreate(context: RouteContext): Promise<Outgoing> {
   const embed = await requestedEmbeds(context);
-  const values = await readValues(context);
+  const [values, links] = await readValues(context);
+  await refuseChangedLinks(context, links, values);
   // A collection has no state of its own, so any tag that it gave out satisfies this.
   if (context.request.headers.get('if-match') !== null) checkPreconditions(context.request, '{}');
   return answerWith(context, await createFromJson(context, values), 201, embed);
@@ -71,8 +73,11 @@ export async function serveUpdate(context: RouteContext): Promise<Outgoing> {
     throw new HttpProblem(400, 'A PUT cannot have Content-Range. Send the whole entity, or use PATCH.');
   }
   const embed = await requestedEmbeds(context);
-  const values = await readValues(context);
-  const saved = await writeIfMatch(context, (current, entity) => updateFromJson(current, entity, values, mode));
+  const [values, links] = await readValues(context);
+  const saved = await writeIfMatch(context, async (current, entity) => {
+    await refuseChangedLinks(current, links, values, entity);
+    return updateFromJson(current, entity, values, mode);
+  });
   return answerWith(context, saved, 200, embed);
 }
 
@@ -83,7 +88,7 @@ export async function serveDelete(context: RouteContext): Promise<Outgoing> {
 
 export async function serveRevert(context: RouteContext): Promise<Outgoing> {
   const embed = await requestedEmbeds(context);
-  const names = sendsJson(context.request) ? Object.keys(await readValues(context, {})) : [];
+  const names = sendsJson(context.request) ? Object.keys((await readValues(context, {}))[0]) : [];
   if (names.length > 0) {
     throw notSaved(
       names.map((name) => ({ path: [name], message: 'A revert takes no values. Revert first, then edit.' })),

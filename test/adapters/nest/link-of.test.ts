@@ -288,6 +288,23 @@ describe.each(PLATFORMS)('on %s', (_, Adapter) => {
     expect(errors).toEqual([expect.stringMatching(/Notes.create is sent without .*down/)]);
   });
 
+  test('a link such as /me with an operation of its own is judged by the entity', async () => {
+    @Controller()
+    class Mine {
+      @Get('me') @LinkOf(Note, 'mine', { operation: 'own' }) mine() {}
+      @Get('notes/:id') @LinkOf(Note, 'canonical') one() {
+        return new Note();
+      }
+    }
+    const access = ({ operation, entity, account }) => operation !== 'own' || (entity.id === 7 && account === 'editor');
+    const options = { guards: { ignore: [SignIn] }, defaultHandlers: { access } };
+    const { call } = await app([Mine], { options, setUp: (nest) => nest.setGlobalPrefix('api') });
+    expect([
+      hrefs((await call('/api/notes/7', EDITOR)).body).mine,
+      hrefs((await call('/api/notes/7')).body).mine,
+    ]).toEqual(['/api/me', undefined]);
+  });
+
   test('start-up warns of a guard in neither list, a method with no route, and an app with no types', async () => {
     expect((await app([notesController()], withNoGuards)).warnings).toEqual([
       expect.stringMatching(/^Editors guards Notes\.\w+,/),
