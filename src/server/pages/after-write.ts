@@ -9,6 +9,7 @@ import { typeOfValue } from '../operations/read/visible-data.js';
 import { collectionHref } from './anchors.js';
 import { NOTICES, type Notice, redirectWith } from './notice.js';
 import { homeHref, sendPage } from './page.js';
+import { parentsInQuery, withParents } from './parent.js';
 
 /** Redirects to the entity, or else to the nearest page that the user may open. */
 export async function redirectAfterWrite(
@@ -19,7 +20,8 @@ export async function redirectAfterWrite(
 ): Promise<Outgoing> {
   const context = withFreshAccess(stale);
   const own = entity && (await allowedHref(context, context.type, entity, 'canonical'));
-  const location = own ?? (await collectionHref(context)) ?? homeHref(context);
+  const list = own ? undefined : await collectionHref(context);
+  const location = own ?? (list && withParents(context, list, parentsInQuery(context))) ?? homeHref(context);
   if (location) return redirectWith(notice, location);
   return sendPage(context, ui, {
     heading: 'Done',
