@@ -83,7 +83,8 @@ export function selectionTree(
   isNullable: (field: StoredField) => boolean,
 ): ConditionTree {
   const start = after ? [afterTree(order, after, isNullable)] : [];
-  return { kind: 'and', parts: [alternativesTree(alternatives), ...where.map(comparisonTree), ...start] };
+  const comparisons = where.map((list) => or(...list.map(comparisonTree)));
+  return { kind: 'and', parts: [alternativesTree(alternatives), ...comparisons, ...start] };
 }
 
 export const leavesOf = (tree: ConditionTree): ConditionTree[] =>

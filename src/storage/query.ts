@@ -30,8 +30,8 @@ export interface Order {
 export interface Selection {
   /** A row must meet all the conditions of one of these. */
   readonly alternatives: readonly (readonly Condition[])[];
-  /** It must also meet all of these. */
-  readonly where: readonly Comparison[];
+  /** It must also meet one comparison of each of these lists. */
+  readonly where: readonly (readonly Comparison[])[];
   /** No two rows are equal in all of these. */
   readonly order: readonly Order[];
   /** One value for each key of `order`. */
@@ -90,7 +90,7 @@ function position(layout: Layout, field: StoredField, value: unknown): unknown {
 }
 
 export function readListQuery(layout: Layout, query: ListQuery): Selection {
-  const { filter, where = [], anyOf = [{}], sort = [], after, limit } = query;
+  const { filter, where = [], whereAny = [], anyOf = [{}], sort = [], after, limit } = query;
   const shared = conditionsOf(layout, filter);
   const byId = layout.idFields.map(({ name }) => ({ field: name, descending: false }));
   const order = [...sort, ...byId].map(({ field: name, descending = false }) => {
@@ -107,7 +107,7 @@ export function readListQuery(layout: Layout, query: ListQuery): Selection {
     alternatives: anyOf
       .map((alternative) => [...shared, ...conditionsOf(layout, alternative)])
       .filter((conditions) => conditions.every(({ value }) => value !== undefined)),
-    where: where.map((condition) => comparisonOf(layout, condition)),
+    where: [...where.map((it) => [it]), ...whereAny].map((list) => list.map((it) => comparisonOf(layout, it))),
     order,
     after: after && order.map(({ field }) => position(layout, field, read(after, field.name))),
     limit: checkedLimit(layout, limit),

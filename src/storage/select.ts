@@ -61,7 +61,7 @@ export function select(rows: Iterable<Row>, { alternatives, where, order, after,
   };
   return [...rows]
     .filter((row) => alternatives.some((conditions) => conditions.every((condition) => meets(row, condition))))
-    .filter((row) => where.every((it) => matchesCondition(it.field, row[it.field.name], it)))
+    .filter((row) => where.every((list) => list.some((it) => matchesCondition(it.field, row[it.field.name], it))))
     .filter((row) => !after || rank(row, (at) => after[at]) > 0)
     .sort((a, b) => rank(a, (_, name) => b[name]))
     .slice(0, limit);

@@ -6,11 +6,14 @@ import type { IdType, PublicIdType } from './id-kind.js';
 import type { DeclaredLink, LinkDefinition, LinkOptions, OfEntity } from './link.js';
 
 /** Property names by role. */
-export interface EntityKeys<IdKey = string> {
+export interface EntityKeys<IdKey = string, LabelKey = string> {
   /** Holds the id. A list of properties makes a composite id. */
   readonly id?: IdKey;
-  /** Holds the text that names an entity on pages. `?q=` searches it. */
-  readonly label?: string;
+  /**
+   * Holds the text that names an entity on pages. `?q=` searches it. It may be declared as a list of properties, in
+   * which a reference stands for its target's label. A finished definition has the first of them here.
+   */
+  readonly label?: LabelKey;
   /** Holds the name of the entity's bundle. */
   readonly bundle?: string;
   /** Holds the revision number. With this key, storage that can do so keeps past revisions. */
@@ -19,7 +22,7 @@ export interface EntityKeys<IdKey = string> {
   readonly uuid?: string;
   /** Holds the language that the entity's URLs are in, unless a call names one. */
   readonly language?: string;
-  readonly [role: string]: string | IdKey | undefined;
+  readonly [role: string]: string | IdKey | LabelKey | undefined;
 }
 
 /** The argument of `@EntityType` and `defineEntityType`. */
@@ -27,7 +30,7 @@ export interface EntityTypeOptions extends PluginOptions {
   /** The type's name for people. The default is its id. */
   readonly label?: string;
   /** The id is in the property `id` unless this says otherwise. */
-  readonly keys?: EntityKeys<string | readonly string[]>;
+  readonly keys?: EntityKeys<string | readonly string[], string | readonly string[]>;
   /** The default is `'string'`. For a composite id, one for all parts or a list in their order. */
   readonly idType?: IdType | PublicIdType | readonly (IdType | PublicIdType)[];
   /** The values that the bundle key may take. */

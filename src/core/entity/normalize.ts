@@ -4,6 +4,7 @@ import { sameData } from '../plugin/data.js';
 import type { BuildStep } from '../plugin/plugin-type.js';
 import { flattenHandlers } from './handler.js';
 import { idKindOf } from './identity.js';
+import { labelRoles } from './label-keys.js';
 import {
   isExternal,
   isFurtherKey,
@@ -129,7 +130,7 @@ export function fillEntityDefaults(draft: Bag): void {
   draft.label ??= id;
   draft.idType ??= 'string';
   const idKey = keys?.id ?? idKindOf(draft.idType, id).defaultKey;
-  draft.keys = Object.assign(bareCopy({ id: idKey }), keys);
+  draft.keys = Object.assign(bareCopy({ id: idKey }), keys, labelRoles(keys?.label));
   const declared = Object.entries(links ?? {});
   const filled = emptyBag();
   if (draft.canonical !== false && !declared.some(([rel]) => rel.toLowerCase() === 'canonical')) {

@@ -27,6 +27,8 @@ export interface ListQuery {
   readonly filter?: Filter;
   /** A row must meet all of these. A handler is given only those that its `operators` list. */
   readonly where?: readonly ListCondition[];
+  /** A row must also meet one condition of each of these lists. It only saves work, so a handler may ignore it. */
+  readonly whereAny?: readonly (readonly ListCondition[])[];
   /** A row must also match one of these. It only saves work, so a handler may ignore it. */
   readonly anyOf?: readonly Filter[];
   /** Null sorts lowest. The id breaks ties. */

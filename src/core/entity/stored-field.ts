@@ -5,6 +5,7 @@ import { type Choice, choicesOf, type FieldOptions } from './field.js';
 import { type FieldTypes, kindOfType } from './field-type.js';
 import type { IdKind, IdType } from './id-kind.js';
 import { identityOf } from './identity.js';
+import { isLabelRole } from './label-keys.js';
 
 /** What a storage handler may say of a field. */
 export interface DescribedField extends FieldOptions {
@@ -58,7 +59,7 @@ function impliedByRole(role: string, { bundles }: EntityTypeDefinition): FieldOp
   if (role === 'bundle') {
     return { type: 'string', required: true, options: bundles?.map((value) => ({ value, label: humanize(value) })) };
   }
-  return { type: role === 'label' || role === 'langcode' ? 'string' : 'json' };
+  return { type: isLabelRole(role) || role === 'langcode' ? 'string' : 'json' };
 }
 
 export function storedFields(

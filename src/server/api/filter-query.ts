@@ -10,7 +10,7 @@ import { textFault } from '../../core/field/string.js';
 import { badParameter } from '../../request/problem.js';
 import { MAX_OPERAND_LENGTH } from '../../storage/query.js';
 import { pathValues } from '../operations/context.js';
-import { searchField } from '../operations/read/listing.js';
+import { isSearchable, wordsOf } from '../operations/read/search.js';
 import type { RouteContext } from './context.js';
 import { spellingOf } from './filter-value.js';
 import { fieldNamed, isBuiltIn, LIST_PARAMETERS, type Query, splitParameter } from './query.js';
@@ -22,6 +22,8 @@ export interface Filters {
   /** The values that fields must equal. */
   readonly filter: Bag;
   readonly where: ListCondition[];
+  /** The words that the label must have. */
+  readonly words: string[];
 }
 
 /** The query parameter for an operator on a field. A field named `sort`, `limit`, `cursor` or `embed` needs `[eq]`. */
@@ -93,21 +95,19 @@ function readTest(
   );
 }
 
-function readSearch({ type }: RouteContext, text: string, fields: readonly StoredField[]): ListCondition {
-  const field = searchField(type);
-  if (field && fields.includes(field))
-    return { field: field.name, operator: 'contains', value: readSearchText('q', text) };
+function readSearch({ type }: RouteContext, text: string, fields: readonly StoredField[]): string[] {
+  if (isSearchable(type, fields)) return wordsOf(readSearchText('q', text));
   throw badParameter('q', 'This list has no label for "q" to search. Name a field, as in "field[contains]=text".');
 }
 
 /** `fields` are those that the user may filter by. */
 export function readFilters(context: RouteContext, query: Query, fields: readonly StoredField[]): Filters {
-  const { filter, where }: Filters = { filter: {}, where: [] };
+  const { filter, where, words }: Filters = { filter: {}, where: [], words: [] };
   const max = context.service.limits.conditions;
   for (const name of new Set(query.keys())) {
     if (LIST_PARAMETERS.includes(name) || (name === 'count' && isBuiltIn(context, name))) continue;
     const texts = query.getAll(name);
-    if (name === 'q' && isBuiltIn(context, name)) where.push(readSearch(context, texts[0] as string, fields));
+    if (name === 'q' && isBuiltIn(context, name)) words.push(...readSearch(context, texts[0] as string, fields));
     else {
       const [field, operator] = readTest(context, name, fields) ?? [];
       if (!field || !operator) continue;
@@ -116,9 +116,10 @@ export function readFilters(context: RouteContext, query: Query, fields: readonl
       else if (Object.hasOwn(filter, field.name)) throw badParameter(name, `${field.label} has two filters. Give one.`);
       else put(filter, field.name, value);
     }
-    if (where.length > max) throw badParameter(name, `A list takes at most ${max} conditions. Leave some out.`);
+    if (where.length + Number(words.length > 0) > max)
+      throw badParameter(name, `A list takes at most ${max} conditions. Leave some out.`);
   }
-  return { filter, where };
+  return { filter, where, words };
 }
 
 /** Whether the query asks for a total. */

@@ -68,10 +68,10 @@ export async function readListing(
   fields: readonly StoredField[],
   order = query.get('sort') ?? undefined,
 ): Promise<Listing> {
-  const { filter, where } = readFilters(context, query, fields);
+  const { filter, where, words } = readFilters(context, query, fields);
   const sort = readSort(order, fields);
   const embed = readEmbed(query, fields);
-  const request = { filter, where, sort, ...readPageRequest(context, query) };
+  const request = { filter, where, words, sort, ...readPageRequest(context, query) };
   const page = await listEntities(context, request);
   const isWhole = request.cursor === undefined && page.next === undefined;
   return {
@@ -80,7 +80,7 @@ export async function readListing(
     embed,
     filter,
     isWhole,
-    isFiltered: Object.keys(filter).length + where.length > 0,
+    isFiltered: Object.keys(filter).length + where.length + words.length > 0,
     async count(limit) {
       const total = isWhole ? page.rows.length : await countEntities(context, request, limit + 1);
       return total > limit ? undefined : total;

@@ -9,7 +9,7 @@ import { parameterFor } from '../api/filter-query.js';
 import { spellingOf } from '../api/filter-value.js';
 import { isBuiltIn } from '../api/query.js';
 import type { Service } from '../api/service.js';
-import { searchField } from '../operations/read/listing.js';
+import { labelFields } from '../operations/read/label.js';
 import { wireSchema } from './schemas.js';
 
 type Test = OperatorList[number];
@@ -70,8 +70,11 @@ export function filterParameters(endpoint: Endpoint, { core, limits }: Service):
         return queryParameter(parameterFor(field, test), schema, `Only those whose ${field.label} ${meaning}.${note}`);
       });
     });
-  const label = isBuiltIn(endpoint, 'q') && searchField(type);
-  if (label) filters.push(queryParameter('q', SEARCH_TEXT, `Only those whose ${label.label} ${MEANINGS.contains}.`));
+  const searched = labelFields(type)
+    .map(({ label }) => label)
+    .join(' or ');
+  if (searched && isBuiltIn(endpoint, 'q'))
+    filters.push(queryParameter('q', SEARCH_TEXT, `Only those that have each word in ${searched}, ignoring case.`));
   if (isBuiltIn(endpoint, 'count'))
     filters.push(queryParameter('count', { type: 'boolean' }, `Adds "total". A total over ${limits.count} is a 400.`));
   return filters;

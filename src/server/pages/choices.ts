@@ -5,7 +5,8 @@ import type { StoredField } from '../../core/entity/stored-field.js';
 import { plainItem } from '../../core/runtime/plain-value.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import type { RouteContext } from '../api/context.js';
-import { accessFilters, searchEntities, searchField } from '../operations/read/listing.js';
+import { loadLabels } from '../operations/read/label.js';
+import { accessFilters, searchEntities } from '../operations/read/listing.js';
 import { tenantFilter } from '../operations/tenancy.js';
 import { labelOf } from './labels.js';
 
@@ -34,6 +35,7 @@ export interface ChoiceRequest {
 async function asChoices(context: RouteContext, field: StoredField, rows: readonly object[]): Promise<Choice[]> {
   const { core, checker } = context;
   const target = core.type(field.target);
+  await loadLabels(context, target, rows);
   const choices = rows.map(async (row) =>
     (await checker.mayView(target, row))
       ? { value: field.valueKind.toText(plainItem(field, row, core)), label: await labelOf(context, target, row) }
@@ -99,11 +101,9 @@ export async function offerFor(
   if (rows.length <= MAX_CHOICES)
     return { choices: (await asChoices(context, field, rows)).sort((a, b) => a.label.localeCompare(b.label)) };
 
-  const label = searchField(target);
-  if (!label || !(await checker.mayField(target, 'view', label.name))) return { choices: undefined };
   const current = await loadChoices(context, field, chosen);
   if (!search) return { choices: distinct(current, target), isSearched: true };
-  const found = await searchEntities(context, target, label, search, MAX_MATCHES + 1);
+  const found = await searchEntities(context, target, search, MAX_MATCHES + 1);
   const byLabel = await asChoices(context, field, found.slice(0, MAX_MATCHES));
   const matches = [...(await matchById(context, field, target, search)), ...byLabel];
   return {

@@ -17,6 +17,7 @@ import type { ListHandler } from '../html/handlers.js';
 import type { Ui } from '../html/ui.js';
 import { pathValues } from '../operations/context.js';
 import { listableFields, visibleFields } from '../operations/field-rights.js';
+import { loadLabels } from '../operations/read/label.js';
 import { isSortable } from '../operations/read/listing.js';
 import { createForms } from '../operations/type-links.js';
 import { anchorsOf, breadcrumbsOf, operationsOf } from './anchors.js';
@@ -110,6 +111,7 @@ export async function collectionPage(context: RouteContext, ui: Ui): Promise<Pag
 
   const lead = fields.find(({ name }) => name === (keys.label ?? type.identity.keys[0]));
   const columns = columnsOf(context, fields, handler?.columns);
+  await loadLabels(context, type, entities, fields);
   const rows = await Promise.all(entities.map((entity) => rowOf(context, ui, columns, entity)));
   const hasOperations = rows.some(({ operations }) => operations.length > 0);
   const filtered = fields.filter(

@@ -10,7 +10,8 @@ import { controlFor } from '../html/form/bind.js';
 import type { Content } from '../html/markup.js';
 import type { Ui } from '../html/ui.js';
 import { pathValues } from '../operations/context.js';
-import { searchField } from '../operations/read/listing.js';
+import { isSearchedAsText, labelFields } from '../operations/read/label.js';
+import { isSearchable } from '../operations/read/search.js';
 import { offerFor, SEARCH_PREFIX } from './choices.js';
 
 const YES_NO = [
@@ -102,8 +103,9 @@ export async function renderFilter(
   const { query } = page;
   const fixed = pathValues(context);
   const usable = fields.filter((field) => operatorsOf(field).includes('eq') && !fixed.has(field));
-  const searched = usable.find((field) => field === searchField(context.type));
-  const name = searched && (isBuiltIn(context, 'q') ? 'q' : parameterFor(searched, 'contains'));
+  const searched = labelFields(context.type).find((it) => usable.includes(it) && !it.target && isSearchedAsText(it));
+  const hasWordSearch = isBuiltIn(context, 'q') && isSearchable(context.type, listable);
+  const name = hasWordSearch ? 'q' : searched && parameterFor(searched, 'contains');
   const others = usable.filter((field) => field !== searched || query.has(field.name));
   const extra = listable.filter(
     (field) => !fields.includes(field) && !fixed.has(field) && (takesRange(context, field) || hasFixedChoices(field)),

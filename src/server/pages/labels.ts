@@ -2,30 +2,20 @@
 
 import type { LinkContext } from '../../core/access/link-context.js';
 import { humanize } from '../../core/entity/stored-field.js';
-import { fieldValue } from '../../core/runtime/plain-value.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import type { RouteContext } from '../api/context.js';
+import { labelPhrases, typeAndId } from '../operations/read/label.js';
 
 /** The title of the `collection` link, which can be a plural, or else the type's label. */
 export function collectionLabel({ type, linkOptions }: RouteContext): string {
   return type.links.linkFor('collection', undefined, linkOptions)?.attributes?.title ?? type.definition.label;
 }
 
-/** The entity's label if the account may see it, else its type and id. */
+/** What the account may see of the entity's label, or else its type and id. */
 export async function labelOf(context: LinkContext, type: RuntimeType, entity: object): Promise<string> {
-  const { keys, label } = type.definition;
-  const field = type.exposed.find(({ name, valueKind }) => name === keys.label && !valueKind.isDownload);
-  const isVisible =
-    field &&
-    (await context.checker.mayView(type, entity)) &&
-    (await context.checker.mayField(type, 'view', field.name, entity));
-  const text = isVisible ? String(fieldValue(field, entity, context.core) ?? '') : '';
-  if (text.trim() !== '') return text;
-  for (const key of type.identity.keys) {
-    if (type.fields.get(key)?.hidden || !(await context.checker.mayField(type, 'view', key, entity))) return label;
-  }
-  const id = type.identity.describe(type.identity.of(entity));
-  return `${label} ${type.identity.single?.kind.format(id) ?? id}`;
+  const phrases = await labelPhrases(context, type, entity);
+  const label = phrases.map((parts) => parts.map(({ text }) => text).join(' ')).join(', ');
+  return label || typeAndId(context, type, entity);
 }
 
 export async function bundleLabel(context: RouteContext, bundle: string): Promise<string> {

@@ -168,7 +168,7 @@ export class Table {
   private async clausesFor(db: Kysely<unknown>, { alternatives, where, order }: Selection): Promise<Clauses> {
     const clauses = new Clauses(this.dialect, (field) => this.column(field));
     const equalities = alternativesTree(alternatives);
-    const leaves = [equalities, ...where.map(comparisonTree)].flatMap(leavesOf);
+    const leaves = [equalities, ...where.flat().map(comparisonTree)].flatMap(leavesOf);
     const sought = leaves.filter((it) => it.kind === 'anyOf');
     for (const field of new Set(sought.map((it) => it.field))) {
       const values = new Set(sought.flatMap((it) => (it.field === field ? it.values : [])));

@@ -4,7 +4,7 @@ import { codeOf } from '../../../core/base/error.js';
 import { type Bag, read } from '../../../core/base/record.js';
 import type { EntityId } from '../../../core/entity/id-kind.js';
 import type { Filter, ListCondition, SortKey } from '../../../core/entity/storage.js';
-import { operatorsOf, type StoredField } from '../../../core/entity/stored-field.js';
+import type { StoredField } from '../../../core/entity/stored-field.js';
 import { sortsAsNull } from '../../../core/field/decimal.js';
 import { fieldValue, plainItem } from '../../../core/runtime/plain-value.js';
 import type { RuntimeType } from '../../../core/runtime/runtime-type.js';
@@ -12,7 +12,9 @@ import { OperationFailure } from '../../../request/problem.js';
 import { matchesCondition } from '../../../storage/select.js';
 import { type OperationContext, pathValues } from '../context.js';
 import { tenantFilter } from '../tenancy.js';
+import { isSearchedAsText, labelFields, loadLabels } from './label.js';
 import { badCursor, countRows, type PageRequest, type RowPage, readPage, type Sequence } from './pager.js';
+import { conditionsFor, hasWords, searchConditions, wordsOf } from './search.js';
 
 /**
  * The filters of which a row must match one to be worth reading. The type's handler and each module may grant `view`,
@@ -40,15 +42,12 @@ export async function accessFilters(
   return filters;
 }
 
-/** The field that a search looks in: the label, if it is text and not hidden. */
-export function searchField({ exposed, definition }: RuntimeType): StoredField | undefined {
-  return exposed.find((field) => field.name === definition.keys.label && operatorsOf(field).includes('contains'));
-}
-
 /** What to list. The caller has checked that the user may filter and sort by these fields. */
 export interface ListRequest extends PageRequest {
   readonly filter: Bag;
   readonly where: readonly ListCondition[];
+  /** The label must have all of these. */
+  readonly words?: readonly string[];
   readonly sort: readonly SortKey[];
 }
 
@@ -93,6 +92,9 @@ async function entitySequence(context: OperationContext, source: RowSource, requ
   // Storage gets the conditions that it understands. The others are tested here, on the rows that it gives.
   const where = request.where.filter(({ operator }) => storage.operators?.includes(operator));
   const remaining = request.where.filter((condition) => !where.includes(condition));
+  const { words = [] } = request;
+  const sought = await searchConditions(context, type, words);
+  const conditions = conditionsFor(storage, [...where.map((it) => [it]), ...sought]);
   // A row may keep a stale value in the column of another bundle's field. Filters treat it as null, as reads do.
   const isForeign = (row: object, field: StoredField) => !type.exposedIn(type.links.bundleOf(row)).includes(field);
   const meets = (row: object, condition: ListCondition) => {
@@ -125,19 +127,22 @@ async function entitySequence(context: OperationContext, source: RowSource, requ
     if (!tested.every((condition) => meets(row, condition))) return false;
     if (!source.has(row) || !(await checker.mayView(type, row))) return false;
     for (const name of revealed) if (!(await checker.mayField(type, 'view', name, row))) return false;
-    return true;
+    return words.length === 0 || hasWords(context, type, row, words);
   }
   return {
     scope: `"${type.id}" by ${sort.map(({ field, descending }) => (descending ? '-' : '') + field)}`,
     isVisible,
     readsAhead: remaining.length > 0 || (anyOf === undefined && type.policy.handler?.listFilter !== undefined),
     async fetch(after, backward, limit) {
+      if (sought.some(({ length }) => length === 0)) return [];
       const turned = sort.map(({ field, descending }) => ({ field, descending: descending !== backward }));
       try {
-        return await storage.list({ filter, ...(where.length > 0 && { where }), anyOf, sort: turned, after, limit });
+        const rows = await storage.list({ filter, ...conditions, anyOf, sort: turned, after, limit });
+        if (words.length > 0) await loadLabels(context, type, rows);
+        return rows;
       } catch (error) {
         const hasUserValues =
-          request.cursor !== undefined || Object.keys(request.filter).length + where.length + request.sort.length > 0;
+          request.cursor !== undefined || [Object.keys(request.filter), where, words, request.sort].flat().length > 0;
         if (!hasUserValues || codeOf(error) !== 'INVALID_VALUE') throw error;
         throw new OperationFailure('bad-argument', 'The storage cannot compare a value in the query. Use another.');
       }
@@ -170,28 +175,23 @@ export async function countEntities(context: OperationContext, request: ListRequ
   return countRows(await entitySequence(context, routeSource(context), request), most);
 }
 
-/** The first entities of any type, within the request's tenant, that the user may view and whose `field` has the text. */
+/** The first entities of any type, within the request's tenant, that the user may view and whose label has the words. */
 export async function searchEntities(
   context: OperationContext,
   type: RuntimeType,
-  { name: field }: StoredField,
   text: string,
   limit: number,
 ): Promise<readonly object[]> {
   const source = { type, filter: tenantFilter(context, type), has: () => true };
-  const search = async (operator: ListCondition['operator']) => {
-    const request = {
-      filter: {},
-      where: [{ field, operator, value: text }],
-      sort: [{ field }],
-      limit,
-      cursor: undefined,
-    };
+  const words = wordsOf(text);
+  const search = async (where: ListCondition[], sort: SortKey[]) => {
+    const request = { filter: {}, where, words, sort, limit, cursor: undefined };
     return (await readPage(await entitySequence(context, source, request), request)).rows;
   };
   // Those that start with the text go first. Else a short label could never be found among longer ones that contain it.
-  const leading = await search('startsWith');
-  const others = leading.length < limit ? await search('contains') : [];
+  const field = labelFields(type).find((it) => !it.target && isSearchedAsText(it))?.name;
+  const leading = field ? await search([{ field, operator: 'startsWith', value: text }], [{ field }]) : [];
+  const others = leading.length < limit ? await search([], []) : [];
   const keyOf = (row: object) => type.identity.keyOf(type.identity.of(row));
   return [...new Map([...leading, ...others].map((row) => [keyOf(row), row])).values()].slice(0, limit);
 }
