@@ -10,7 +10,8 @@ import type { CompiledLink } from '../core/link/compiled-link.js';
 import type { ResolvedLinkOptions } from '../core/link/options.js';
 import { hasAccessRules } from '../core/present/access-rules.js';
 import type { Core } from '../core/runtime/core.js';
-import { boundKeysOf, grantOf, sign } from '../core/signing/signed-url.js';
+import { boundKeysOf } from '../core/signing/binding.js';
+import { grantOf, sign } from '../core/signing/signed-url.js';
 import { type AccessContext, authorize, isInState, requireState } from './authorize.js';
 import { headersOf, type LinkHeaders, OF_SIGNED } from './link-headers.js';
 import { entityLinkOptions } from './link-options.js';
@@ -134,9 +135,16 @@ async function judgeFormer(hearing: Hearing<Served>, former: CompiledLink): Prom
 }
 
 const SIGNATURE_PROBLEMS = {
-  invalid: new HttpProblem(403, 'This link is not valid. Ask for a new one.', { headers: OF_SIGNED }),
-  expired: new HttpProblem(410, 'This link has expired. Ask for a new one.', { headers: OF_SIGNED }),
+  invalid: new HttpProblem(403, 'This link is not valid. Ask for a new one.'),
+  expired: new HttpProblem(410, 'This link has expired. Ask for a new one.'),
 };
+
+/** A refusal has the signed URL for its address too, so it needs the same headers. */
+function keptPrivate<Target extends Served>(verdict: Verdict<Target>): Verdict<Target> {
+  if (verdict.kind !== 'refused') return verdict;
+  const { status, detail } = verdict.problem;
+  return { ...verdict, problem: new HttpProblem(status, detail, { headers: OF_SIGNED }) };
+}
 
 /** The signature takes the place of the access check. */
 async function judgeSigned<Target extends Served>(
@@ -176,7 +184,7 @@ async function judge<Target extends Served>(
   const { core, rules, located, checker, reader } = hearing;
   const { method, params } = located;
   const former = located.formers?.find(({ successor }) => successor === link);
-  if (link.isSigned) return judgeSigned(hearing, served, link, former);
+  if (link.isSigned) return keptPrivate(await judgeSigned(hearing, served, link, former));
   if (former) return judgeFormer(hearing, former);
   const found = await resolveRoute(core, link, params, reader);
   if (!found) return refused(notFound(), 'missing');

@@ -6,6 +6,7 @@ import { expect, test, vi } from 'vitest';
 import { fingerprint } from '../../src/core/base/fingerprint.js';
 import { clientOf } from '../support/client.js';
 import { registryOf } from '../support/registry.js';
+import { signerOf } from '../support/signing.js';
 import { asForm, pagesAt, serveOn } from '../support/stores.js';
 import { fuzz as fuzzWith } from './fuzz.js';
 import { mutations, RUNS } from './mutate.js';
@@ -231,4 +232,18 @@ test('form bodies', async () => {
   await fuzz(samples, (body) =>
     send('POST /n/1/edit', { body, headers: { 'content-type': 'application/x-www-form-urlencoded' } }),
   );
+});
+
+test('signed URLs, which pass only with their own signature and values', async () => {
+  const { sign, verify } = signerOf('/d/{doc}{?page}');
+  const url = await sign({ id: 7, page: 2 }, { query: { 'é&': 'a' }, expiresIn: Infinity });
+  const signed = (text) => {
+    const query = new URLSearchParams(text.replace(/#.*/s, '').replace(/^[^?]*/, ''));
+    return ['signature', 'page', 'é&'].map((name) => query.getAll(name));
+  };
+  await fuzzWith([url, `${url}&utm_source=${'x'.repeat(60)}`], async (text) => {
+    if ((await verify(text)) !== 'valid') return false;
+    expect([signed(text), decodeURIComponent(/\/d\/([^/?]*)\/?\?/.exec(text)[1])]).toEqual([signed(url), '7']);
+    return true;
+  });
 });

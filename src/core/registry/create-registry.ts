@@ -4,6 +4,7 @@ import { warnOnce } from '../base/warning.js';
 import { readDeclarations } from '../entity/read-declarations.js';
 import { describeLink } from '../link/refusal.js';
 import { CORE, Core } from '../runtime/core.js';
+import { keepKeys } from '../signing/keys.js';
 import { formerProblems } from './check-formerly.js';
 import { handlerMethods } from './handler-methods.js';
 import { linkMethods } from './link-methods.js';
@@ -17,6 +18,8 @@ import type { Subject } from './typed-url.js';
 /** Builds the definitions and the route table. All faults in the declarations are thrown together, as `INVALID_DEFINITIONS`. */
 export function createRegistry(options: RegistryOptions = {}): Registry {
   checkRegistryOptions(options);
+  const { signingKeys = [], ...keyless } = options;
+  const settings = signingKeys.length > 0 ? keyless : options;
   const registry = {} as Registry;
   const problems: DefinitionProblem[] = [];
   const hasDeclarations = (options.entityTypes ?? options.modules) !== undefined;
@@ -24,12 +27,11 @@ export function createRegistry(options: RegistryOptions = {}): Registry {
   const core =
     options.manifest !== undefined || ('manifest' in options && !hasDeclarations)
       ? openManifest(options, registry)
-      : new Core(options, readDeclarations(options, problems), problems, registry);
+      : new Core(settings, readDeclarations(options, problems), problems, registry);
   throwIfAny(formerProblems(core));
+  keepKeys(core, signingKeys);
   const signed =
-    options.signingKeys?.length || options.manifest
-      ? undefined
-      : [...core.linksByRoute.values()].find((it) => it.isSigned);
+    signingKeys.length > 0 || options.manifest ? undefined : [...core.linksByRoute.values()].find((it) => it.isSigned);
   if (signed)
     warnOnce(
       core,

@@ -7,12 +7,13 @@ import { refuseUnknownOptions } from '../base/suggest.js';
 import type { CompiledLink } from '../link/compiled-link.js';
 import { signableUrl } from '../link/url.js';
 import { valueFor } from '../link/values.js';
-import { splitUrl } from '../routing/base-url.js';
+import { splitUrl, stripPrefix } from '../routing/base-url.js';
 import type { RouteParams } from '../routing/route.js';
 import type { Core } from '../runtime/core.js';
 import { entityOf } from '../runtime/trace.js';
-import { keysOf } from '../signing/signature.js';
-import { boundKeysOf, grantOf, sign, type UrlStatus } from '../signing/signed-url.js';
+import { boundKeysOf } from '../signing/binding.js';
+import { keysOf } from '../signing/keys.js';
+import { grantOf, sign, type UrlStatus } from '../signing/signed-url.js';
 import type { Subject, UrlOptions } from './typed-url.js';
 
 /** About 30,000 years. A longer time is taken for a mistake, such as a date in milliseconds. */
@@ -29,26 +30,32 @@ function expiryOf(seconds: unknown): number {
 /** How many segments a proxy or a mount path may put before a link's own. */
 const MAX_PREFIX = 8;
 
-/** The signed links that a URL may be of. The signature decides, so its scheme, port and prefix need not be the site's. */
-function* signedLinksAt(core: Core, url: string): Generator<[CompiledLink, RouteParams]> {
+/**
+ * The signed links that a URL may be of. Its scheme, port and prefix need not be the site's. Only the longest path with a
+ * route counts, or else `/files/secret/files/a` would pass with the signature of `/files/a`.
+ */
+function signedLinksAt(core: Core, url: string): [CompiledLink, RouteParams][] {
   const { origin, path, search } = splitUrl(url);
   const host = core.site.origin && core.site.readHost(origin.replace(/^.*\/\//, ''));
   const segments = path.split('/');
-  for (let taken = 1; taken <= Math.min(segments.length, MAX_PREFIX); taken++) {
-    const match = core.router.matchAll(`/${segments.slice(taken).join('/')}`, search, host);
-    for (const route of match?.routes ?? []) {
-      const link = core.linksByRoute.get(route) ?? core.formerLinks.get(route);
-      if (match && link?.declaration.signed) yield [link, match.params];
-    }
+  const tails = segments.slice(0, MAX_PREFIX).map((_, at) => `/${segments.slice(at + 1).join('/')}`);
+  for (const tail of [stripPrefix(path, core.site.base.path) ?? [], tails].flat()) {
+    const match = core.router.matchAll(tail, search, host);
+    if (!match) continue;
+    const links = match.routes.flatMap((route) => core.linksByRoute.get(route) ?? core.formerLinks.get(route) ?? []);
+    return links.filter(({ declaration }) => declaration.signed).map((link) => [link, match.params]);
   }
+  return [];
 }
 
-/** Whether an entity is the one that a URL names. */
+/** Whether an entity is the one that a URL names: of its type, with its id, and its tenant's. */
 function isNamedBy(core: Core, link: CompiledLink, params: RouteParams, entity: object): boolean {
-  const named = link.placeholders.filter(({ name, decorative }) => link.entityParams.includes(name) && !decorative);
-  return named.every((placeholder) => {
+  if ((core.definitionOf(entity) ?? link.definition).id !== link.definition.id) return false;
+  return link.placeholders.every((placeholder) => {
+    const { name, decorative, inBase } = placeholder;
+    if (decorative || !(inBase || link.entityParams.includes(name))) return true;
     const value = valueFor(placeholder, entity, core.defaultLinkOptions, true, core);
-    return value === undefined || JSON.stringify(value) === JSON.stringify(own(params, placeholder.name));
+    return value === undefined || JSON.stringify(value) === JSON.stringify(own(params, name));
   });
 }
 

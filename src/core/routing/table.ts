@@ -96,8 +96,8 @@ export class RouteTable {
     for (const key of OPTIONAL_FACTS) if (facts[key] !== undefined) put<unknown>(route, key, facts[key]);
     const entry: RouteEntry = { route, query: queryRules(rest, required), forms, constraints, leaves: [] };
 
-    const nameInLanguage =
-      route.language === undefined ? name : `${name} ${route.language} ${route.movedTo && template}`;
+    // A link's routes share its name: one for each language, and one for each former template.
+    const nameInLanguage = `${name} ${route.language ?? ''} ${route.movedTo ? template : ''}`;
     const namesake = this.byName.get(nameInLanguage);
     if (namesake) throw this.conflict(`its route name ${name} is also that of`, namesake, 'Rename one of the rels.');
     this.sources.set(route, source);

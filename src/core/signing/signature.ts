@@ -1,12 +1,9 @@
 // The signature of a signed URL, and what it covers. People keep these URLs, so this format never changes: a new one
 // takes the next version. docs/url-life.md describes it.
-import { RelwayError } from '../base/error.js';
 import { own } from '../base/record.js';
-import { memberSuffix } from '../entity/link.js';
 import { foldRel } from '../entity/rels.js';
 import type { CompiledLink } from '../link/compiled-link.js';
 import type { RouteParams } from '../routing/route.js';
-import type { Core } from '../runtime/core.js';
 
 /** The query parameter. */
 export const SIGNATURE = 'signature';
@@ -28,9 +25,11 @@ const encoder = new TextEncoder();
 export const toHex = (bytes: Uint8Array): string =>
   Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
 
-const fromHex = (text: string) => Uint8Array.from(text.match(/../g) ?? [], (pair) => Number.parseInt(pair, 16));
+export const fromHex = (text: string): Uint8Array<ArrayBuffer> =>
+  Uint8Array.from(text.match(/../g) ?? [], (pair) => Number.parseInt(pair, 16));
 
-const namesText = (names: readonly string[]) => toHex(encoder.encode(names.map(encodeURIComponent).join('&')));
+const namesText = (names: readonly string[]) =>
+  toHex(encoder.encode(names.map((name) => `${encodeURIComponent(name)}=`).join('&')));
 
 export const writeSignature = ({ expires, names, binding, mac }: Signature): string =>
   `1.${expires}.${namesText(names)}.${binding}.${mac}`;
@@ -44,63 +43,46 @@ export function readSignature(query: URLSearchParams): Signature | undefined {
   return namesText(names) === listed ? { expires: Number(expires), names, binding, mac } : undefined;
 }
 
+type Pair = readonly [name: unknown, value: unknown];
+
+/** By UTF-16 code units, which no locale changes. */
+export const byName = ([a]: Pair, [b]: Pair): number => Number(String(a) > String(b)) - Number(String(a) < String(b));
+
 /** The values of a link's placeholders. An id goes by its property, so that it may be renamed with the path. */
-function valuesOf({ placeholders }: CompiledLink, params: RouteParams): string[] {
-  const entries = placeholders.flatMap(({ name, role, key }) => {
-    const value = own(params, name);
-    return value === undefined ? [] : JSON.stringify([role === 'id' ? `.${key}` : name, value]);
-  });
-  return entries.sort();
+function valuesOf({ placeholders }: CompiledLink, params: RouteParams): Pair[] {
+  const pairs = placeholders.map(({ name, role, key }): Pair => [role === 'id' ? `.${key}` : name, own(params, name)]);
+  return pairs.filter(([, value]) => value !== undefined).sort(byName);
 }
 
-/**
- * The text that the MAC is over. Gives `undefined` if the query has a second value for a placeholder, or spells a covered
- * name as `name[]`, which some parsers add to the first.
- */
+/** Node's querystring and qs drop the parameters after these. */
+const MAX_PARAMETERS = 1000;
+
+/** Parsers such as qs read `a[]`, `a[b]` and `[a]` into `a`. */
+const rootOf = (name: string) => /[^[\]]+/.exec(name)?.[0] ?? name;
+
+/** Whether the app's own query parser must find the covered values, and no others under their names. */
+function isUnambiguous({ entry, successor }: CompiledLink, search: string, names: readonly string[]): boolean {
+  // URLSearchParams skips a second "?", and other parsers take it into the first name.
+  if (search.startsWith('?') || search.split('&').length > MAX_PARAMETERS) return false;
+  const [query, rules] = [new URLSearchParams(search), entry?.query ?? []];
+  if (rules.some(({ key, explode }) => !explode && query.getAll(key).length > 1)) return false;
+  const covered = new Set([...names, ...rules.map(({ key }) => key)]);
+  // The redirect from a former template signs the present one's placeholders, so nobody may add those either.
+  const roots = new Set([...covered, ...(successor?.entry?.query ?? []).map(({ key }) => key)].map(rootOf));
+  return [...query.keys()].every((key) => covered.has(key) || !roots.has(rootOf(key)));
+}
+
+/** The text that the MAC is over, or `undefined` if the query could be read in two ways. */
 export function messageOf(
   link: CompiledLink,
   params: RouteParams,
-  query: URLSearchParams,
+  search: string,
   { expires, names, binding }: Omit<Signature, 'mac'>,
 ): string | undefined {
-  const { definition, rel, declaration, entry } = link;
-  const rules = entry?.query ?? [];
-  const covered = [...names, ...rules.map(({ key }) => key)];
-  if (rules.some(({ key, explode }) => !explode && query.getAll(key).length > 1)) return undefined;
-  if ([...query.keys()].some((key) => covered.some((name) => key.startsWith(`${name}[`) && !covered.includes(key))))
-    return undefined;
-  const route = [definition.id, foldRel(rel) + memberSuffix(declaration), declaration.variant ?? ''];
-  const extra = names.map((name) => [name, query.getAll(name)]);
+  if (names.length > MAX_PARAMETERS || !isUnambiguous(link, search, names)) return undefined;
+  const { name = '', hreflang = '', type = '', variant = '' } = link.declaration;
+  const route = [link.definition.id, foldRel(link.rel), name, hreflang, type, variant];
+  const query = new URLSearchParams(search);
+  const extra = names.map((key) => [key, query.getAll(key)]);
   return JSON.stringify(['relway url 1', route, valuesOf(link, params), extra, expires, binding]);
-}
-
-type Key = Awaited<ReturnType<typeof crypto.subtle.importKey>>;
-
-const keysByCore = new WeakMap<Core, Promise<Key[]>>();
-
-/** The newest first. */
-export function keysOf(core: Core): Promise<Key[]> {
-  const { signingKeys = [] } = core.options;
-  if (signingKeys.length === 0)
-    throw new RelwayError(
-      'INVALID_OPTION',
-      'A signed link needs a key. Give createRegistry signingKeys: [key], of 32 bytes or more.',
-    );
-  const importKey = (key: string | Uint8Array) => {
-    const bytes = typeof key === 'string' ? encoder.encode(key) : Uint8Array.from(key);
-    return crypto.subtle.importKey('raw', bytes, { name: 'HMAC', hash: 'SHA-256' }, false, ['sign']);
-  };
-  const keys = keysByCore.get(core) ?? Promise.all(signingKeys.map(importKey));
-  keysByCore.set(core, keys);
-  return keys;
-}
-
-export const macOf = async (key: Key, message: string): Promise<string> =>
-  toHex(new Uint8Array(await crypto.subtle.sign('HMAC', key, encoder.encode(message))));
-
-/** Takes the same time wherever two texts of one length differ. */
-export function isSameDigest(a: string, b: string): boolean {
-  let difference = a.length ^ b.length;
-  for (let at = 0; at < a.length; at++) difference |= a.charCodeAt(at) ^ b.charCodeAt(at);
-  return difference === 0;
 }
