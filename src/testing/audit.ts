@@ -4,7 +4,8 @@ import { RelwayError, show } from '../core/base/error.js';
 import { isObject } from '../core/base/record.js';
 import { refuseUnknownOptions } from '../core/base/suggest.js';
 import { type AuditFinding, type AuditReport, reportOf, type SkippedLinks } from './report.js';
-import { type Fetch, type Offer, type Reading, type Resource, Visitor } from './visitor.js';
+import { type Probe, Sample } from './sample.js';
+import { type Fetch, type Reading, Visitor } from './visitor.js';
 
 /** Options of `auditLinks`. */
 export interface AuditOptions {
@@ -22,167 +23,157 @@ export interface AuditOptions {
   readonly maxRequests?: number;
 }
 
-/** For each account, kind of resource and rel: how many links are tried whose URLs look alike, and how many in all. */
-const [ALIKE, IN_ALL] = [3, 12];
-
 /** Accounts see lists of different lengths, so these links differ with no rule behind that. */
 const PAGING = /^(?:first|prev|previous|next|last)$/;
+const WRITES = /^(?:create|edit|delete)$/;
+const PAST_THE_BOUND = 'is past maxRequests';
 
-interface Sample extends Offer {
-  readonly account: string;
-  readonly from: string;
-  readonly resource: Resource;
-}
-
-const pathOf = (url: string) => url.replace(/^https?:\/\/[^/]*/, '');
-const keyOf = (account: string, { method, url }: Offer) => JSON.stringify([account, method, url]);
-const isSuccess = (reading: Reading | undefined) =>
-  reading !== undefined && reading.status >= 200 && reading.status < 300;
-
-function faultOf(status: number): AuditFinding['kind'] | undefined {
-  if (status === 401 || status === 403) return 'refused';
-  return [0, 404, 405, 410].includes(status) || status >= 500 ? 'dead' : undefined;
-}
+const invalid = (cause: string) => new RelwayError('INVALID_OPTION', `auditLinks: ${cause}`);
+const keyOf = ({ account, method, url }: Probe) => JSON.stringify([account, method, url]);
+const isSuccess = ({ status }: Reading) => status >= 200 && status < 300;
+const isRefusal = ({ status }: Reading) => status === 401 || status === 403;
+const isFailure = ({ status }: Reading) => [0, 404, 405, 410].includes(status) || status >= 500;
 
 class Audit {
-  private readonly samples: Sample[] = [];
-  private readonly counts = new Map<string, number>();
+  private readonly sample = new Sample();
   /** By account, method and URL. */
   private readonly offered = new Set<string>();
   private readonly tried = new Set<string>();
   private readonly findings: AuditFinding[] = [];
   private readonly skipped = new Map<string, SkippedLinks>();
+  private readonly accounts: readonly string[];
   private checked = 0;
   private showsMethods = false;
 
   constructor(
     private readonly visitor: Visitor,
     private readonly options: AuditOptions,
-  ) {}
+  ) {
+    this.accounts = Object.keys(options.accounts);
+  }
 
   async run(starts: readonly string[]): Promise<AuditReport> {
-    const accounts = Object.keys(this.options.accounts);
-    for (const url of starts) await this.enter(accounts, url);
-    if (this.offered.size === accounts.length * starts.length && this.samples.length === 0)
-      throw new RelwayError(
-        'INVALID_OPTION',
-        `auditLinks found no link at ${starts.join(', ')}. Start at a path whose answer has some.`,
-      );
-    // All reading comes first, so that no write changes what a later account is offered.
-    for (const sample of this.samples) if (sample.method === 'GET') await this.tryOffered(sample);
-    const withheld: Sample[] = [];
-    for (const sample of [...this.samples]) {
-      for (const account of accounts) if (await this.isWithheld(account, sample)) withheld.push({ ...sample, account });
-    }
-    for (const sample of withheld) if (sample.method === 'GET') await this.tryWithheld(sample);
-    for (const sample of this.samples) if (sample.method !== 'GET') await this.tryOffered(sample);
-    for (const sample of withheld) if (sample.method !== 'GET') await this.tryWithheld(sample);
+    const { probes } = this.sample;
+    for (const url of starts) await this.enter(url);
+    if (probes.length === 0)
+      throw invalid(`it found no link to try at ${starts.join(', ')}. Start at a path whose answer has some.`);
+    // All reading comes first, so that no write changes what a later account is offered. The list grows meanwhile.
+    for (const probe of probes) if (probe.method === 'GET') await this.tryOffered(probe);
+    const withheld: Probe[] = [];
+    for (const probe of probes.flatMap((it) => this.accounts.map((account) => ({ ...it, account }))))
+      if (await this.isWithheld(probe)) withheld.push(probe);
+    for (const probe of withheld) if (probe.method === 'GET') await this.tryWithheld(probe);
+    for (const probe of probes) if (probe.method !== 'GET') await this.tryOffered(probe);
+    for (const probe of withheld) if (probe.method !== 'GET') await this.tryWithheld(probe);
     return reportOf(this.checked, this.findings, [...this.skipped.values()]);
   }
 
-  private async enter(accounts: readonly string[], url: string): Promise<void> {
-    const statuses: unknown[] = [];
-    for (const account of accounts) {
+  private async enter(url: string): Promise<void> {
+    const start = { rel: 'start', method: 'GET', url, from: url };
+    const readings: Reading[] = [];
+    for (const account of this.accounts) {
       const reading = await this.visitor.read(account, url);
-      this.offered.add(keyOf(account, { method: 'GET', url } as Offer));
-      this.collect(account, url, reading);
-      statuses.push(isSuccess(reading) || reading?.status || 'nothing');
+      if (!reading) return this.skip(start, PAST_THE_BOUND);
+      readings.push(reading);
+      this.collect(account, url, reading, true);
+      if (reading.status === 0 || reading.status >= 500) this.report('dead', { ...start, account }, reading);
+      // A token that has expired would else leave its account out of the audit unseen.
+      else if (!isSuccess(reading)) this.skip(start, `answers ${reading.status} to ${account}`);
     }
-    if (statuses.includes(true)) return;
-    const fix = 'Check that the app runs there, and the headers of the accounts.';
-    throw new RelwayError(
-      'INVALID_OPTION',
-      `auditLinks: no account can read ${url}, which answers ${statuses.join(', ')}. ${fix}`,
+    if (readings.some(isSuccess)) return;
+    const statuses = readings.map(({ status }) => status || 'nothing').join(', ');
+    throw invalid(
+      `no account can read ${url}, which answers ${statuses}. Check that the app runs there, and the headers of the accounts.`,
     );
   }
 
-  private collect(account: string, from: string, reading: Reading | undefined, takesSamples = true): void {
-    for (const resource of reading?.resources ?? []) {
+  private collect(account: string, from: string, { resources }: Reading, takesSample: boolean): void {
+    for (const resource of resources) {
       for (const offer of resource.offers) {
+        const probe = { ...offer, account, from, resource };
+        this.offered.add(keyOf(probe));
         this.showsMethods ||= offer.method !== 'GET';
         if (offer.obstacle) this.skip(offer, offer.obstacle);
-        else if (takesSamples && this.hasRoom(account, resource, offer))
-          this.samples.push({ ...offer, account, from, resource });
-        this.offered.add(keyOf(account, offer));
+        else if (takesSample && !this.sample.add(probe)) this.skip(offer, 'is past the sample');
+        if (this.options.reset && offer.method === 'GET' && !offer.isInHeader && WRITES.test(localRel(offer.rel)))
+          this.skip(offer, 'names no method, so only GET was tried');
       }
     }
   }
 
-  private hasRoom(account: string, { kind }: Resource, { rel, url }: Offer): boolean {
-    const group = JSON.stringify([account, kind, rel]);
-    const shape = `${group} ${pathOf(url)
-      .replace(/=[^&]*/g, '')
-      .replace(/[^/?]*[\d%][^/?]*/g, '*')}`;
-    const count = (key: string) => this.counts.get(key) ?? 0;
-    if (count(`${group} ${url}`) > 0 || count(shape) >= ALIKE || count(group) >= IN_ALL) return false;
-    for (const key of [`${group} ${url}`, shape, group]) this.counts.set(key, count(key) + 1);
-    return true;
+  private pathOf(url: string): string {
+    const { origin } = new URL(this.options.baseUrl);
+    return url.startsWith(`${origin}/`) ? url.slice(origin.length) : url;
   }
 
-  private skip({ rel, url }: Offer, reason: string): undefined {
-    if (!this.skipped.has(`${rel} ${reason}`))
-      this.skipped.set(`${rel} ${reason}`, {
-        rel,
-        href: url.replace(new URL(this.options.baseUrl).origin, ''),
-        reason,
-      });
+  private skip({ rel, url }: Pick<Probe, 'rel' | 'url'>, reason: string): undefined {
+    const key = `${rel} ${reason}`;
+    if (!this.skipped.has(key)) this.skipped.set(key, { rel, href: this.pathOf(url), reason });
     return undefined;
   }
 
+  private report(
+    kind: AuditFinding['kind'],
+    { account, from, rel, url, method }: Omit<Probe, 'resource' | 'obstacle' | 'isInHeader'>,
+    { status }: Reading,
+  ): void {
+    this.findings.push({ kind, account, from: this.pathOf(from), rel, href: this.pathOf(url), method, status });
+  }
+
+  /** A header cannot name a method, so where bodies do, an app's own rel in a header alone may need any. */
+  private mayBeAction({ isInHeader, rel }: Probe): boolean {
+    return isInHeader && this.showsMethods && rel.includes(':');
+  }
+
   /** Gives `undefined` for a link that was tried before, or cannot be. */
-  private async attempt(sample: Sample): Promise<Reading | undefined> {
-    const { account, method, url } = sample;
-    if (this.tried.has(keyOf(account, sample))) return undefined;
-    this.tried.add(keyOf(account, sample));
-    if (method !== 'GET' && !this.options.reset) return this.skip(sample, 'changes something, and there is no reset()');
-    const reading =
-      method === 'GET' ? await this.visitor.read(account, url) : await this.visitor.send(account, method, url);
-    if (!reading) return this.skip(sample, 'is past maxRequests');
-    if (method !== 'GET') await this.options.reset?.();
+  private async attempt(probe: Probe): Promise<Reading | undefined> {
+    const { account, method, url } = probe;
+    if (this.tried.has(keyOf(probe))) return undefined;
+    this.tried.add(keyOf(probe));
+    const isWrite = method !== 'GET';
+    if (isWrite && !this.options.reset) return this.skip(probe, 'changes something, and there is no reset()');
+    const reading = await (isWrite ? this.visitor.send(account, method, url) : this.visitor.read(account, url));
+    if (!reading) return this.skip(probe, PAST_THE_BOUND);
+    if (isWrite) await this.options.reset?.();
     this.checked++;
+    // Such as a 400 for the empty body, which may come before the guard, or a 302 to a sign-in page.
+    if (!isSuccess(reading) && !isRefusal(reading) && !isFailure(reading))
+      this.skip(probe, `answers ${reading.status}, which does not show who may use it`);
     return reading;
   }
 
-  private report(kind: AuditFinding['kind'], { account, from, rel, url, method }: Sample, status: number): void {
-    this.findings.push({ kind, account, from: pathOf(from), rel, href: pathOf(url), method, status });
-  }
-
-  private async tryOffered(sample: Sample): Promise<void> {
-    const reading = await this.attempt(sample);
+  private async tryOffered(probe: Probe): Promise<void> {
+    const reading = await this.attempt(probe);
     if (!reading) return;
-    const fault = faultOf(reading.status);
-    const mayBeAction =
-      sample.isInHeader && this.showsMethods && sample.rel.includes(':') && [404, 405].includes(reading.status);
-    if (mayBeAction) this.skip(sample, 'is in a header alone, which does not name its method');
-    else if (fault) this.report(fault, sample, reading.status);
-    if (sample.method === 'GET') this.collect(sample.account, sample.url, reading);
+    if (this.mayBeAction(probe) && [404, 405].includes(reading.status))
+      this.skip(probe, 'is in a header alone, which does not name its method');
+    else if (isFailure(reading)) this.report('dead', probe, reading);
+    else if (isRefusal(reading)) this.report('refused', probe, reading);
+    else if (probe.method === 'GET') this.collect(probe.account, probe.url, reading, true);
   }
 
   /** The account may not have met the link for being on another page. So it reads where the link was, and its resource. */
-  private async isWithheld(account: string, sample: Sample): Promise<boolean> {
-    if (PAGING.test(localRel(sample.rel)) || (sample.isInHeader && this.showsMethods && sample.rel.includes(':')))
-      return false;
-    for (const url of [sample.from, sample.resource.self ?? sample.from]) {
-      if (this.offered.has(keyOf(account, sample)) || new URL(url).origin !== new URL(sample.from).origin) break;
+  private async isWithheld(probe: Probe): Promise<boolean> {
+    const { account, from, resource } = probe;
+    if (PAGING.test(localRel(probe.rel)) || this.mayBeAction(probe)) return false;
+    for (const url of [from, resource.self ?? from]) {
+      if (this.offered.has(keyOf(probe))) break;
       const reading = await this.visitor.read(account, url);
-      if (!reading) return this.skip(sample, 'is past maxRequests') ?? false;
+      if (!reading) return this.skip(probe, PAST_THE_BOUND) ?? false;
       this.collect(account, url, reading, false);
     }
-    return !this.offered.has(keyOf(account, sample));
+    return !this.offered.has(keyOf(probe));
   }
 
-  private async tryWithheld(sample: Sample): Promise<void> {
-    const { account, from, resource, url, method } = sample;
-    const reading = await this.attempt(sample);
-    if (!isSuccess(reading)) return;
+  private async tryWithheld(probe: Probe): Promise<void> {
+    const { account, from, resource, url, method } = probe;
+    const reading = await this.attempt(probe);
+    if (!reading || !isSuccess(reading)) return;
     // What a hidden resource links to, such as its author, may be open to all. It then offers itself.
     const offersItself =
-      method === 'GET' && reading?.resources.some(({ self, isWhole }) => self === url || (isWhole && self));
-    const place =
-      resource.self !== undefined && new URL(resource.self).origin === new URL(from).origin ? resource.self : from;
-    const seen = (await this.visitor.read(account, place))?.resources ?? [];
-    const seesResource = seen.some(({ self }) => self === resource.self);
-    if (seesResource || !offersItself) this.report('open', sample, reading?.status as number);
+      method === 'GET' && reading.resources.some(({ self, isWhole }) => self === url || (isWhole && self));
+    const seen = (await this.visitor.read(account, resource.self ?? from))?.resources ?? [];
+    if (!offersItself || seen.some(({ self }) => self === resource.self)) this.report('open', probe, reading);
   }
 }
 
@@ -193,19 +184,21 @@ class Audit {
 export async function auditLinks(options: AuditOptions): Promise<AuditReport> {
   refuseUnknownOptions('auditLinks', options, ['baseUrl', 'start', 'accounts', 'fetch', 'reset', 'maxRequests']);
   const { baseUrl, start = '', accounts, fetch: send = fetch, maxRequests = 2000 } = options;
-  const refuse = (cause: string) => new RelwayError('INVALID_OPTION', `auditLinks: ${cause}`);
-  if (!/^https?:\/\/./i.test(`${baseUrl}`))
-    throw refuse(`"baseUrl" cannot be ${show(baseUrl)}. Pass the URL of the running app.`);
+  if (!/^https?:/i.test(`${baseUrl}`) || !URL.canParse(`${baseUrl}`))
+    throw invalid(`"baseUrl" cannot be ${show(baseUrl)}. Pass the URL of the running app.`);
   if (
     !isObject(accounts) ||
     Array.isArray(accounts) ||
     Object.keys(accounts).length === 0 ||
     !Object.values(accounts).every(isObject)
   )
-    throw refuse('"accounts" needs the headers of each account by name, such as { guest: {} }.');
-  if (!(maxRequests >= 1)) throw refuse(`"maxRequests" cannot be ${show(maxRequests)}. Pass a number from 1.`);
+    throw invalid('"accounts" needs the headers of each account by name, such as { guest: {} }.');
+  if (!(maxRequests >= 1)) throw invalid(`"maxRequests" cannot be ${show(maxRequests)}. Pass a number from 1.`);
+  for (const name of ['fetch', 'reset'] as const)
+    if (options[name] !== undefined && typeof options[name] !== 'function')
+      throw invalid(`"${name}" cannot be ${show(options[name])}. Pass a function.`);
   const starts = [start].flat().map((path) => new URL(path, baseUrl));
   const outside = starts.find(({ origin }) => origin !== new URL(baseUrl).origin);
-  if (outside) throw refuse(`it cannot start at ${outside}, which is not on the origin of "baseUrl". Pass a path.`);
+  if (outside) throw invalid(`it cannot start at ${outside}, which is not on the origin of "baseUrl". Pass a path.`);
   return new Audit(new Visitor(accounts, send, maxRequests), options).run(starts.map(({ href }) => href));
 }

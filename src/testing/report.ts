@@ -15,17 +15,17 @@ export interface AuditFinding {
   readonly href: string;
   /** The link's, or GET. */
   readonly method: string;
-  /** What it answered, or 0 for no answer. */
+  /** What it answered, or 0 for no answer or a loop of redirects. */
   readonly status: number;
 }
 
-/** Links of one rel that were not tried. */
+/** Links of one rel that were not tried, or whose answer proves nothing. */
 export interface SkippedLinks {
   /** As the response has it. */
   readonly rel: string;
   /** One of them. */
   readonly href: string;
-  /** Why not, as the rest of a sentence. */
+  /** Why, as the rest of a sentence. */
   readonly reason: string;
 }
 

@@ -16,17 +16,18 @@ export interface Offer {
 
 /** An object with links, or a response whose links are in its header. */
 export interface Resource {
-  /** Its own URL, if it has a `self`. */
+  /** Its own URL, if it has a `self` that can be tried. */
   readonly self: string | undefined;
   /** It is the body as a whole. */
   readonly isWhole: boolean;
-  /** The same for resources that have the same members and rels. */
-  readonly kind: string;
+  /** The names of its members and its rels, sorted. Resources that agree in both are of one kind. */
+  readonly members: string;
+  readonly rels: string;
   readonly offers: readonly Offer[];
 }
 
 export interface Reading {
-  /** 0 if there was no answer. */
+  /** 0 if there was no answer, or only redirects. */
   readonly status: number;
   readonly resources: readonly Resource[];
 }
@@ -35,6 +36,7 @@ export type Fetch = (url: string, init: RequestInit) => Response | Promise<Respo
 
 const TIMEOUT_MS = 10_000;
 const MAX_REDIRECTS = 5;
+const NO_ANSWER: Reading = { status: 0, resources: [] };
 
 function offerOf(link: Link, from: string, isInHeader: boolean): Offer {
   const offer = { rel: link.rel, method: String(link.method ?? 'GET').toUpperCase(), isInHeader };
@@ -54,9 +56,10 @@ function offerOf(link: Link, from: string, isInHeader: boolean): Offer {
 function resourcesIn(body: unknown, header: string | null, from: string): Resource[] {
   const resources: Resource[] = [];
   const add = (members: string[], offers: Offer[], isWhole: boolean) => {
-    const kind = `${members.sort()} ${[...new Set(offers.map(({ rel }) => rel))].sort()}`;
+    const rels = [...new Set(offers.map(({ rel }) => rel))].sort().join();
+    const self = offers.find(({ rel, obstacle }) => rel === 'self' && !obstacle)?.url;
     if (offers.length > 0 || members.includes('_links'))
-      resources.push({ self: offers.find(({ rel }) => rel === 'self')?.url, isWhole, kind, offers });
+      resources.push({ self, isWhole, members: members.sort().join(), rels, offers });
   };
   // A list is iterated to its end, also over what is added meanwhile.
   const values = [body];
@@ -77,7 +80,7 @@ function resourcesIn(body: unknown, header: string | null, from: string): Resour
 }
 
 export class Visitor {
-  requests = 0;
+  private requests = 0;
   private readonly readings = new Map<string, Reading>();
 
   constructor(
@@ -117,11 +120,11 @@ export class Visitor {
       // A 302 or a 303 often leads to a sign-in page, whose success would say nothing of the link.
       const isMove = status === 307 || status === 308 || (status === 301 && method === 'GET');
       const target = isMove ? new URL(response.headers.get('location') ?? url, url) : undefined;
-      if (target?.origin === new URL(url).origin && hops < MAX_REDIRECTS)
-        return await this.send(account, method, target.href, hops + 1);
+      if (target?.origin === new URL(url).origin)
+        return hops < MAX_REDIRECTS ? await this.send(account, method, target.href, hops + 1) : NO_ANSWER;
       return { status, resources: response.ok ? resourcesIn(json, response.headers.get('link'), url) : [] };
     } catch {
-      return { status: 0, resources: [] };
+      return NO_ANSWER;
     }
   }
 }

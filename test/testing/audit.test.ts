@@ -82,6 +82,80 @@ test('an audit that could find nothing is an error', async () => {
   const { audit } = await app({ faults: { 'guest GET /posts': 404, 'admin GET /posts': 404 } });
   await expect(audit()).rejects.toThrow(/no account can read .* 404, 404/);
   await expect(audit({ fetch: () => Response.json({}) })).rejects.toThrow(/found no link/);
+  await expect(audit({ reset: true })).rejects.toThrow(/"reset" cannot be/);
   await expect(audit({ accounts: {} })).rejects.toThrow(/"accounts" needs/);
   await expect(audit({ start: 'http://localhost:9/' })).rejects.toThrow(/not on the origin/);
+});
+
+/** An app in a function, which gives a Response, or a body with its links by rel. */
+const auditOf = (answer, options) =>
+  auditLinks({
+    baseUrl: 'http://app.test',
+    accounts,
+    async fetch(url, init) {
+      const given = answer({ ...init, path: new URL(url).pathname, isAdmin: init.headers.has('x-user') });
+      return given instanceof Response ? given : Response.json(given);
+    },
+    ...options,
+  });
+const answering = (status, location = '') => new Response(null, { status, headers: { location } });
+const reasonsOf = ({ skipped }) => skipped.map(({ rel, reason }) => `${rel} ${reason}`);
+
+test('a route that validates before its guard proves nothing, until it gets a body that it accepts', async () => {
+  const unguarded = ({ body, isAdmin }) =>
+    body === '{}'
+      ? answering(400)
+      : { _links: { self: { href: '/' }, ...(isAdmin && { edit: { href: '/', method: 'PUT' } }) } };
+  const report = await auditOf(unguarded, { reset() {} });
+  expect([report.findings, reasonsOf(report)]).toEqual([[], [expect.stringContaining('edit answers 400')]]);
+  const withBody = (request) => unguarded({ ...request, body: request.body && '{"title":"Hello"}' });
+  expect((await auditOf(withBody, { reset() {} })).findings).toMatchObject([{ kind: 'open', account: 'guest' }]);
+});
+
+test('with a reset, it says that an app which shows no methods had no write tried', async () => {
+  const report = await auditOf(() => ({ _links: { self: { href: '/' }, 'app:delete': { href: '/' } } }), {
+    reset() {},
+  });
+  expect(reasonsOf(report)).toEqual(['app:delete names no method, so only GET was tried']);
+});
+
+test('a start that fails for one account does not pass unseen', async () => {
+  const failing = (status) =>
+    auditOf(({ isAdmin }) => (isAdmin ? answering(status) : { _links: { self: { href: '/' } } }));
+  expect((await failing(500)).findings).toMatchObject([{ kind: 'dead', account: 'admin', rel: 'start', status: 500 }]);
+  expect(reasonsOf(await failing(401))).toEqual(['start answers 401 to admin']);
+});
+
+test('it follows a move on the origin alone, and a loop of moves is dead', async () => {
+  const moves = {
+    '/old': [308, '/gone'],
+    '/gone': [410],
+    '/loop': [308, '/loop'],
+    '/away': [307, 'http://other.test/out'],
+    '/me': [302, '/'],
+  };
+  const _links = Object.fromEntries(['old', 'loop', 'away', 'me'].map((rel) => [rel, { href: `/${rel}` }]));
+  const paths = [];
+  const answer = ({ path }) => paths.push(path) && (path === '/' ? { _links } : answering(...moves[path]));
+  const report = await auditOf(answer, { accounts: { guest: {} } });
+  expect(report.findings.map(({ kind, rel, status }) => `${kind} ${rel} ${status}`)).toEqual([
+    'dead old 410',
+    'dead loop 0',
+  ]);
+  expect(reasonsOf(report).join()).toMatch(/^away answers 307.*me answers 302/);
+  expect(paths).not.toContain('/out');
+});
+
+test('rows with optional members cost no more when there are more of them', async () => {
+  const row = (id) => ({
+    ...Object.fromEntries([...id.toString(2)].flatMap((bit, at) => (bit === '1' ? [[`m${at}`, 1]] : []))),
+    _links: { self: { href: `/rows/${id}` } },
+  });
+  const costOf = async (length) => {
+    const rows = Array.from({ length }, (_, id) => row(id));
+    const answer = vi.fn(({ path }) => (path === '/' ? rows : rows[path.slice(6)]));
+    expect(reasonsOf(await auditOf(answer))).toEqual(['self is past the sample']);
+    return answer.mock.calls.length;
+  };
+  expect(await costOf(10_000)).toBe(await costOf(100));
 });
