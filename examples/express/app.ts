@@ -20,7 +20,7 @@ const load = {
     db.query.posts.findFirst({ where: eq(posts.id, id), with: { author: true, comments: true } }),
 };
 
-export const registry = createRegistry({ entityTypes: [user, post, comment], baseUrl: '/api' });
+export const registry = createRegistry({ entityTypes: [user, post, comment], baseUrl: '/api', showMethods: true });
 const { guard, send } = appLinks(registry, { account, load });
 
 const api = express.Router();

@@ -22,7 +22,7 @@ const post = defineEntityType({
   },
 });
 
-export const registry = createRegistry({ entityTypes: [post] });
+export const registry = createRegistry({ entityTypes: [post], showMethods: true });
 
 export const { guard, send } = appLinks(registry, {
   account: (request) => request.ability,

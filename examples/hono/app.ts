@@ -16,7 +16,7 @@ const load = {
 };
 
 const typeOf = (value: object) => [User, Book].find((Model) => value instanceof Model)?.modelName;
-export const registry = createRegistry({ entityTypes: [user, book], typeOf });
+export const registry = createRegistry({ entityTypes: [user, book], typeOf, showMethods: true });
 const { guard, send } = appLinks(registry, { account, load });
 
 export const app = new Hono();

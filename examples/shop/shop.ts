@@ -12,6 +12,7 @@ export function shopRegistry(
     entityTypes: [Product, Tea, Order, OrderLine],
     modules: [postcodes],
     baseUrl,
+    showMethods: true,
     languages: { default: 'en', prefixes: { en: '', fr: 'fr' } },
     // Anyone may do anything here. The shops are kept apart all the same, by their hosts.
     defaultHandlers: { storage, access: { access: () => true } },

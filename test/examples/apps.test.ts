@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { clientOf } from '../support/client.js';
 import { startExample } from '../support/process.js';
+import { accountsOf, expectTrueLinks } from './audit.js';
 
 async function start(name) {
   const { origin, kill } = await startExample(`examples/${name}/main.ts`);
@@ -9,9 +10,11 @@ async function start(name) {
 }
 
 const [ann, bob] = [{ as: 'ann-token' }, { as: 'bob-token' }];
+const accounts = accountsOf(ann.as, bob.as);
 
 test('Express with Drizzle rows: links and routes follow permissions', async () => {
-  const { call } = await start('express');
+  const { origin, call } = await start('express');
+  await expectTrueLinks({ baseUrl: origin, start: '/api/posts', accounts });
   const { body, text, headers } = await call('/api/posts/1', bob);
   expect(headers.link).toContain('</api/users/1>; rel="author"');
   expect(body.author._links.self.href).toBe('/api/users/1');
@@ -30,6 +33,7 @@ test('Express with Drizzle rows: links and routes follow permissions', async () 
 
 test('Hono with Mongoose documents: links, fields and routes follow permissions', async () => {
   const { origin, call } = await start('hono');
+  await expectTrueLinks({ baseUrl: origin, start: '/books', accounts });
   const { body, text, headers } = await call('/books', ann);
   const [own, others] = body;
   expect(headers.link).toContain(`<${origin}/books?offset=2&limit=2>; rel="next"`);

@@ -8,6 +8,7 @@ import { generatePrisma } from '../support/prisma.js';
 import { startExample } from '../support/process.js';
 import { createProject, tsconfig } from '../support/project.js';
 import { prismaPath } from '../support/tools.js';
+import { accountsOf, expectTrueLinks } from './audit.js';
 
 /** Prisma is installed apart from the project, so the example is compiled and run in a project that has both. */
 async function start() {
@@ -18,16 +19,16 @@ async function start() {
   await generatePrisma(join(root, 'fastify/schema.prisma'));
   expect(await tsc()).toMatchObject({ status: 0, out: '' });
 
-  const { url, name, drop } = await postgresSchema();
+  const { url, name, pool, drop } = await postgresSchema();
   onTestFinished(drop);
   const env = { DATABASE_URL: url, DATABASE_SCHEMA: name };
   const { origin, kill } = await startExample(join(root, 'fastify/main.ts'), env);
   onTestFinished(kill);
-  return clientOf(origin);
+  return { origin, pool, call: clientOf(origin) };
 }
 
 test.runIf(hasPostgres && prismaPath)('Fastify with Prisma: links, routes and Swagger follow CASL', async () => {
-  const call = await start();
+  const { origin, pool, call } = await start();
   const [ann, bob] = [{ as: 'ann-token' }, { as: 'bob-token' }];
   const statuses = async (request, ...callers) => {
     const seen = [];
@@ -52,4 +53,9 @@ test.runIf(hasPostgres && prismaPath)('Fastify with Prisma: links, routes and Sw
   const document = (await call('/openapi.json')).body;
   expect(await new Validator().validate(document)).toEqual({ valid: true });
   expect(document.paths['/posts/{id}'].get.responses[200].links.publish.operationRef).toMatch(/publish\/post$/);
+
+  // The list has no drafts, so the audit starts at one too.
+  const reset = () => pool.query('update "Post" set published = (id = 1)');
+  const second = (await call(create, { ...ann, body })).headers.location;
+  await expectTrueLinks({ baseUrl: origin, start: ['/posts', second], accounts: accountsOf(ann.as, bob.as), reset });
 });

@@ -2,11 +2,13 @@ import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { clientOf } from '../support/client.js';
 import { startExample } from '../support/process.js';
+import { openSite } from '../support/site.js';
+import { accountsOf, expectTrueLinks } from './audit.js';
 
 async function start(script, env) {
   const { origin, output, kill } = await startExample(script, env);
   onTestFinished(kill);
-  return { output, call: clientOf(origin) };
+  return { origin, output, call: clientOf(origin) };
 }
 
 test('the site example prints its routes and serves /node/1 with its links', async () => {
@@ -17,8 +19,20 @@ test('the site example prints its routes and serves /node/1 with its links', asy
   expect(body._links.self).toEqual({ href: '/node/1' });
 });
 
+test("the site's links are true for each role", async () => {
+  const { handler } = await openSite();
+  await expectTrueLinks({
+    baseUrl: 'http://site.test',
+    accounts: accountsOf('author', 'admin'),
+    fetch: (url, init) => handler.fetch(new Request(url, init)),
+  });
+});
+
 test('the TypeORM example pages, writes and keeps its other columns to itself', async () => {
-  const { call } = await start('examples/typeorm/main.ts', { TSX_TSCONFIG_PATH: 'examples/typeorm/tsconfig.json' });
+  const { origin, call } = await start('examples/typeorm/main.ts', {
+    TSX_TSCONFIG_PATH: 'examples/typeorm/tsconfig.json',
+  });
+  await expectTrueLinks({ baseUrl: origin });
   expect((await call('POST /books', { body: { title: 'Kim', year: 1897, author: 1 } })).headers.location).toBe(
     '/books/3',
   );

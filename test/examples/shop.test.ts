@@ -1,9 +1,11 @@
 import { Client } from 'ketting';
 import Sqids from 'sqids';
 import { expect, onTestFinished, test } from 'vitest';
+import { seed, shopHandler, shopRegistry } from '../../examples/shop/shop.js';
 import { overHttp } from '../server/http/host-client.js';
 import { startExample } from '../support/process.js';
 import { asForm } from '../support/stores.js';
+import { expectTrueLinks } from './audit.js';
 
 const sqid = (id) => new Sqids({ minLength: 6 }).encode([id]);
 const HTML = { headers: { accept: 'text/html' } };
@@ -19,6 +21,18 @@ async function openShop() {
     tools: overHttp(origin, `tools.localhost:${port}`),
   };
 }
+
+test("a shop's links are true in both languages", async () => {
+  let handler;
+  async function reset() {
+    const registry = shopRegistry('http://{shop}.localhost');
+    await seed(registry);
+    handler = shopHandler(registry);
+  }
+  await reset();
+  const fetch = (url, init) => handler.fetch(new Request(url, init));
+  await expectTrueLinks({ baseUrl: 'http://tea.localhost', start: ['/', '/fr'], fetch, reset });
+});
 
 test('each shop has its own products, in two languages and under their present slugs', async () => {
   const { tea, tools, origin, port } = await openShop();

@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { accountsOf, expectTrueLinks } from '../../examples/audit.js';
 import { clientOf } from '../../support/client.js';
 import { startExample } from '../../support/process.js';
 import { hrefs } from './app.js';
@@ -18,6 +19,11 @@ const buttons = ({ _links }) =>
     .filter((rel) => _links[rel].method)
     .sort()
     .join();
+
+test("the example's links are true for each role", async () => {
+  const accounts = accountsOf('editor-token', 'writer-token', 'reader-token');
+  await expectTrueLinks({ baseUrl: example.origin, start: '/api/v1/posts', accounts });
+});
 
 test('each account of the example has its own buttons, on the list and on its posts', async () => {
   const seen = async (name) => {
