@@ -6,6 +6,7 @@ import type {
   FastifySchema,
   RouteShorthandOptions,
 } from 'fastify';
+import { successorOptions } from '../core/access/redirect.js';
 import { messageOf, RelwayError } from '../core/base/error.js';
 import { type Bag, isObject, isPlainObject } from '../core/base/record.js';
 import { warnOnce } from '../core/base/warning.js';
@@ -49,6 +50,9 @@ const CONTROLLER: HandlerKind = {
     (isPlainObject(value) && typeof value.handler === 'function' && !METHODS.some((method) => method in value)),
   description: 'a function or route options with a handler',
 };
+
+/** Keeps a URL that is no part of the API out of @fastify/swagger's document. */
+const HIDDEN = { hide: true } as FastifySchema;
 
 function send(reply: FastifyReply, { status, headers, body }: Outgoing): FastifyReply {
   return reply.code(status).headers(headers).send(body);
@@ -97,7 +101,10 @@ export function linkRoutes(
       else if (match.refusal) send(reply, match.refusal);
       else if (match.candidates.some(({ served }) => isOwn(served.handlers.get(match.method)))) {
         const ofPrefix = Object.entries(request.params as Bag).filter(([name]) => prefix.includes(`:${name}`));
-        request.params = { ...Object.fromEntries(ofPrefix), ...match.params };
+        // A route's hooks know the values of a former URL by their present names.
+        const [former] = match.formers ?? [];
+        const renamed = former && successorOptions(former, match.params, undefined, match.linkOptions).params;
+        request.params = { ...Object.fromEntries(ofPrefix), ...match.params, ...renamed };
         matches.set(request, match);
         done();
       } else if (own) done(misrouted(request));
@@ -133,18 +140,17 @@ export function linkRoutes(
       throw new RelwayError('ROUTE_CONFLICT', `linkRoutes needs ${method} ${prefix + url}, which the app has. ${fix}`);
     };
 
-    for (const { method, url, options: own } of real) {
+    for (const { method, url, options: own, isFormer } of real) {
       // Routes with constraints, such as a version, may share a URL.
       if (!own?.constraints) claim(method, url);
-      app.route({ ...serving(own, prefix), method, url });
+      app.route({ ...serving(own, prefix), ...(isFormer && { schema: HIDDEN }), method, url });
     }
     for (const { url, served, refused } of fastifyUrls(router.core, routes, prefix)) {
       const hasReal = (method: string) => real.some((it) => it.url === url && it.method === routedMethod(method));
       const needed = [...served].filter((it) => !hasReal(it));
       for (const it of needed) claim(it, url);
       const method = [...needed, ...refused.filter((it) => !isTaken(it, url))];
-      // These URLs are no part of the API, and `hide` keeps them out of @fastify/swagger's document.
-      const hidden = { schema: { hide: true } as FastifySchema, exposeHeadRoute: false };
+      const hidden = { schema: HIDDEN, exposeHeadRoute: false };
       if (method.length > 0) app.route({ ...serving(undefined, prefix), ...hidden, method, url });
     }
   };

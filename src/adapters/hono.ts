@@ -53,9 +53,13 @@ const answerWith = (context: Context, { status, headers, body }: Outgoing) =>
 
 function letIn(context: Context, { locals, headers = {} }: Pick<Passage, 'locals' | 'headers'>): void {
   // Once `res` has been read, Hono also copies its headers to a Response that a handler makes itself.
-  for (const [name, value] of Object.entries(headers))
-    context.res.headers[name === 'link' ? 'append' : 'set'](name, value);
+  for (const [name, value] of Object.entries(headers)) if (name !== 'link') context.res.headers.set(name, value);
   for (const [name, value] of Object.entries(locals)) context.set(name, value);
+}
+
+/** To call after the handler, as a header that is copied replaces that of its Response. */
+function addLinkHeader(context: Context, { headers }: Pick<Passage, 'headers'>): void {
+  if (headers?.link) context.header('link', headers.link, { append: true });
 }
 
 /**
@@ -77,15 +81,21 @@ export function linkRoutes<E extends Env = Env>(
     const routed = context as unknown as Context<E & { Variables: RouteLocals }>;
     letIn(context, outcome);
     try {
-      return await outcome.handler(routed, () => {
+      const response = await outcome.handler(routed, () => {
         restoreParams();
         return next();
       });
+      if (!response || !outcome.headers?.link) return response;
+      context.res = response;
     } finally {
+      addLinkHeader(context, outcome);
       outcome.endTurn?.();
     }
   };
 }
+
+/** An option that is typed with a bare `Context` makes `E` `any`, which would swallow the variables that `guard` adds. */
+type Known<E extends Env> = unknown extends E ? Record<never, never> : E;
 
 /** What `appLinks` gives. Its methods need no `this`. */
 export interface AppLinks<E extends Env = Env> {
@@ -93,7 +103,7 @@ export interface AppLinks<E extends Env = Env> {
   guard<S extends Subject, Rel extends string>(
     type: KnownSubject<S>,
     rel: KnownRel<S, Rel>,
-  ): MiddlewareHandler<E & { Variables: RouteLocals }>;
+  ): MiddlewareHandler<Known<E> & { Variables: RouteLocals }>;
   /**
    * The response for a value, with the links and the fields that the request's account may have. `Typed` is inferred
    * where a handler must give a typed response, as in @hono/zod-openapi.
@@ -124,7 +134,8 @@ export function appLinks<E extends Env = Env>(
         const outcome = await guard(routeLineOf(context), context, context.req.raw);
         if ('status' in outcome) return answerWith(context, outcome);
         letIn(context, outcome);
-        return next().finally(outcome.endTurn);
+        await next().finally(outcome.endTurn);
+        return addLinkHeader(context, outcome);
       };
     },
     async send(given, value, presentOptions) {

@@ -146,6 +146,13 @@ function keptPrivate<Target extends Served>(verdict: Verdict<Target>): Verdict<T
   return { ...verdict, problem: new HttpProblem(status, detail, { headers: OF_SIGNED }) };
 }
 
+/** For a URL that reaches the route of a signed link, and is none of that link's. */
+export const UNSIGNED: Verdict<never> = keptPrivate({
+  kind: 'refused',
+  problem: SIGNATURE_PROBLEMS.invalid,
+  fit: 'applies',
+});
+
 /** The signature takes the place of the access check. */
 async function judgeSigned<Target extends Served>(
   hearing: Hearing<Target>,

@@ -59,6 +59,10 @@ export interface Located<Target extends Served> {
   readonly formers: readonly CompiledLink[] | undefined;
 }
 
+/** The routes whose requests a host must bring here for a link: its own, then those of its former templates. */
+export const routesOfLink = (link: CompiledLink): Route[] =>
+  [link, ...link.formers].flatMap(({ entry }) => entry?.route ?? []);
+
 export const routedMethod = (method: string): string => (method === 'HEAD' ? 'GET' : method);
 
 /** A host name that should give a tenant, and gives none, is never served. */

@@ -1,9 +1,11 @@
 // Every way of serving a registry's routes, behind one interface. To put another host under the table, add it to HOSTS.
-import { Controller, HttpCode } from '@nestjs/common';
+import { Controller, HttpCode, Param, RequestMapping, RequestMethod } from '@nestjs/common';
 import { Test } from '@nestjs/testing';
+import Fastify from 'fastify';
 import { createRegistry, defineEntityType, MemoryStorage } from 'relway';
+import { relwayFastify } from 'relway/fastify';
 import { createHandler } from 'relway/http';
-import { LinkRoute, REGISTRY, RelwayModule, RouteEntity } from 'relway/nest';
+import { LinkOf, LinkRoute, REGISTRY, RelwayController, RelwayModule, RouteEntity } from 'relway/nest';
 import { FRAMEWORKS, serve } from '../adapters/apps.js';
 import { PLATFORMS } from '../adapters/nest/app.js';
 
@@ -19,7 +21,7 @@ const registryOptions = ({ type, options }, handlers = {}) => ({
 
 const mapValues = (record, map) => Object.fromEntries(Object.entries(record).map(([key, it]) => [key, map(it)]));
 
-function builtIn(site) {
+function builtInOptions(site) {
   const handlers = Object.entries(site.controllers).map(([rel, byMethod]) => [
     `controller.${rel}`,
     {
@@ -27,9 +29,14 @@ function builtIn(site) {
       handle: ({ request, entity }) => byMethod[request.method.replace('HEAD', 'GET')]?.(entity),
     },
   ]);
-  const registry = createRegistry(registryOptions(site, Object.fromEntries(handlers)));
+  return registryOptions(site, Object.fromEntries(handlers));
+}
+
+function builtIn(site) {
+  const registry = createRegistry(builtInOptions(site));
   const account = ({ headers }) => headers.get('x-user') ?? undefined;
-  return { registry, listener: createHandler(registry, { account, onError() {} }).node };
+  const handler = createHandler(registry, { account, onError() {} });
+  return { registry, handler, listener: handler.node };
 }
 
 const onLinkRoutes = (framework) => async (site) => {
@@ -62,26 +69,77 @@ const onOwnRoutes = (framework) => async (site) => {
   return { registry, listener: await framework.withRoutes(routes) };
 };
 
-const onNest = (Adapter) => async (site) => {
-  class Routes {}
-  for (const [rel, byMethod] of Object.entries(site.controllers)) {
-    for (const [method, run] of Object.entries(byMethod)) {
-      const name = `${rel}${method}`;
-      Routes.prototype[name] = Object.defineProperty((entity) => run(entity), 'name', { value: name });
-      const descriptor = Object.getOwnPropertyDescriptor(Routes.prototype, name);
-      if (rel !== 'collection') RouteEntity()(Routes.prototype, name, 0);
-      for (const decorate of [LinkRoute(site.type.id, rel, method), HttpCode(200)])
-        decorate(Routes.prototype, name, descriptor);
-    }
-  }
-  Controller()(Routes);
-  const relway = RelwayModule.forRoot({ ...registryOptions(site), account: ({ headers }) => headers['x-user'] });
-  const module = await Test.createTestingModule({ imports: [relway], controllers: [Routes] }).compile();
+async function openNest(Adapter, options, Controllers) {
+  const relway = RelwayModule.forRoot({ ...options, account: ({ headers }) => headers['x-user'] });
+  const module = await Test.createTestingModule({ imports: [relway], controllers: [Controllers] }).compile();
   const app = await module.createNestApplication(new Adapter(), { logger: false }).init();
   const server = app.getHttpAdapter().getInstance();
   await server.ready?.();
   return { registry: app.get(REGISTRY), listener: server.routing ?? server };
+}
+
+/** `declare` gives a handler's function, the decorator of its parameter, and its own decorators. */
+function controllerOf(site, declare) {
+  class Routes {}
+  for (const [rel, byMethod] of Object.entries(site.controllers)) {
+    for (const [method, run] of Object.entries(byMethod)) {
+      const name = `${rel}${method}`;
+      const [handle, parameter, ...decorators] = declare(rel, method, run);
+      Routes.prototype[name] = Object.defineProperty((given) => handle(given), 'name', { value: name });
+      const descriptor = Object.getOwnPropertyDescriptor(Routes.prototype, name);
+      if (rel !== 'collection') parameter(Routes.prototype, name, 0);
+      for (const decorate of [...decorators, HttpCode(200)]) decorate(Routes.prototype, name, descriptor);
+    }
+  }
+  Controller()(Routes);
+  return Routes;
+}
+
+const onNest = (Adapter) => (site) => {
+  const declare = (rel, method, run) => [run, RouteEntity(), LinkRoute(site.type.id, rel, method)];
+  return openNest(Adapter, registryOptions(site), controllerOf(site, declare));
 };
+
+/** With `isMarked`, the options of a link with no query move from the type to a `@LinkOf`. */
+const onNestRoutes = (Adapter, isMarked) => async (site) => {
+  const { id } = site.type;
+  const links = { ...site.type.links };
+  const declare = (rel, method, run) => {
+    const { template, methods: _, ...options } = site.type.links[rel];
+    const path = template.replace(/\{\?.*/, '').replace(/\{(\w+)\}/g, ':$1');
+    if (isMarked) links[rel] = template.includes('?') ? template : undefined;
+    const handle = async (params) => run(await opened.registry.storage(id).load(Number(Object.values(params)[0])));
+    const route = RequestMapping({ path, method: RequestMethod[method] });
+    return [handle, Param(), route, ...(isMarked ? [LinkOf(id, rel, options)] : [])];
+  };
+  const Routes = controllerOf(site, declare);
+  const type = { ...site.type, links: Object.fromEntries(Object.entries(links).filter(([, link]) => link)) };
+  const opened = await openNest(Adapter, registryOptions({ ...site, type }), Routes);
+  return opened;
+};
+
+function onRelwayController(Adapter, site) {
+  class Api {}
+  RelwayController({ onError() {} })(Api);
+  return openNest(Adapter, builtInOptions(site), Api);
+}
+
+async function onRelwayFastify(site) {
+  const { registry, handler } = builtIn(site);
+  const app = await Fastify().register(relwayFastify, { handler });
+  await app.ready();
+  return { registry, listener: app.routing };
+}
+
+/** For the options of a URL's life alone: the app's own routes in Nest check nothing else, and the others add only their roots. */
+export const PARTIAL_HOSTS = Object.fromEntries([
+  ['relwayFastify', { open: onRelwayFastify }],
+  ...PLATFORMS.flatMap(([name, it]) => [
+    [`@LinkOf on ${name}`, { open: onNestRoutes(it, true) }],
+    [`@Link with a plain route on ${name}`, { open: onNestRoutes(it, false) }],
+    [`@RelwayController on ${name}`, { open: (site) => onRelwayController(it, site) }],
+  ]),
+]);
 
 /** `routesItself` marks a host whose framework picks the handler by path and method, and so answers other methods. */
 export const HOSTS = {

@@ -1,7 +1,7 @@
 // Signed, renamed and deprecated links, which every host must serve alike.
 import { setTimeout as pause } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { HOSTS, start } from './hosts.js';
+import { HOSTS, PARTIAL_HOSTS, start } from './hosts.js';
 
 const ROWS = [
   { id: 1, slug: 'hello', hash: 'a', status: 'draft' },
@@ -14,7 +14,7 @@ const ran = (entity) => ({ on: entity.id });
 const SHARE = { template: '/docs/{doc}/share{?page}', signed: true };
 const RESET = { template: '/docs/{doc}/reset', methods: ['POST'], signed: { boundTo: ['hash'] } };
 
-describe.each(Object.entries(HOSTS))('%s', (name, host) => {
+describe.each(Object.entries({ ...HOSTS, ...PARTIAL_HOSTS }))('%s', (_, host) => {
   function open(links, controllers) {
     const fields = { slug: { type: 'string' }, hash: { type: 'string', hidden: true }, status: { type: 'string' } };
     const type = {
@@ -81,9 +81,13 @@ describe.each(Object.entries(HOSTS))('%s', (name, host) => {
     expect(headers.link).toContain('</notes/export>; rel="deprecation"');
   });
 
-  describe.skipIf(/LinkRoute on|linkRoutes on fastify/.test(name))('with former templates', () => {
+  describe('with former templates', () => {
     test('a viewer is redirected with the query, and anyone else learns nothing', async () => {
-      const canonical = { template: '/docs/{doc}', formerly: ['/papers/{id}', '/by-name/{slug}'] };
+      const canonical = {
+        template: '/docs/{doc}',
+        methods: ['GET', 'PATCH'],
+        formerly: ['/papers/{id}', '/by-name/{slug}'],
+      };
       const { call } = await open({ canonical }, { canonical: { GET: ran, PATCH: ran } });
       for (const line of ['/papers/2?a=1&b', 'PATCH /by-name/world?a=1&b'])
         expect(await call(line, { user: 'view' })).toMatchObject({

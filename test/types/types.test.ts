@@ -217,7 +217,7 @@ test('appLinks and route options need no cast but that of the entity, on Fastify
     `import { createRoute, OpenAPIHono, z } from '@hono/zod-openapi';
 import Fastify, { type FastifyRequest } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
-import { Hono } from 'hono';
+import { type Context, Hono } from 'hono';
 import type { Registry } from 'relway';
 import { appLinks, linkRoutes } from 'relway/fastify';
 import { appLinks as honoLinks } from 'relway/hono';
@@ -242,6 +242,9 @@ linkRoutes(registry, {
 
 const { guard, send } = honoLinks<{ Variables: { user: string } }>(registry, { account: (c) => c.var.user });
 new Hono().get('/', guard('book', 'edit'), (c) => send(c, c.var.entity));
+const untyped = honoLinks(registry, { account: (c: Context) => c.get('user') }).guard('book', 'edit');
+new Hono<{ Variables: { user: string } }>().get('/', untyped, (c) => c.json([c.var.user, c.var.entity]));
+new Hono().get('/', untyped, (c) => c.json(c.var.entity.id)); // error
 new Hono().get('/', async (c) => c.text((await send(c, {})).statusText));
 const content = { 'application/json': { schema: Book } };
 const responses = { 200: { description: '', content }, 404: { description: '', content } };

@@ -17,7 +17,8 @@ import { presentsOf } from './presents.js';
 import { controllerOptionsOf } from './relway-controller.js';
 import type { RouteGuards } from './route-guards.js';
 import { originFinder } from './route-host.js';
-import { chooseRoute, type ServingRoute, servingRoutes, servingWarning } from './serving-routes.js';
+import { type Placement, RouteTable } from './route-table.js';
+import { chooseRoute, type ServingRoute, servingRoutes, servingWarning, withUnmarked } from './serving-routes.js';
 
 /** What a `@RelwayController` serves. */
 export interface BuiltInLinks {
@@ -54,6 +55,9 @@ export class AppLinks {
   readonly typeIdsByHandler = new Map<object, string>();
   /** Whether any route has `@LinkOf`. */
   readonly hasRouteLinks: boolean;
+  /** Filled by `mount`. */
+  table = new RouteTable();
+  private readonly placements: Placement[] = [];
   private readonly options: RegistryOptions;
   private readonly hasBuiltIn: boolean;
   private readonly first: Registry;
@@ -106,6 +110,7 @@ export class AppLinks {
     const versions = new Set([fallback.version, ...routes.map(({ mount }) => mount.version)]);
     const lines = [...versions].flatMap((version) => this.mountVersion(version, routes, fallback, guards, builtIn));
     this.current = this.byVersion.get(fallback.version) as Registry;
+    this.table = new RouteTable(this.placements);
     return [...new Set(lines)];
   }
 
@@ -139,7 +144,12 @@ export class AppLinks {
 
     const core = coreOf(registry, 'RelwayModule');
     for (const { typeId } of routeLinks) core.type(typeId).isGuardedByRoutes = true;
+    const byId = new Map(links.map((link) => [idOf(link), link]));
     for (const link of linksOf(core)) {
+      const own = byId.get(idOf(link));
+      if (own)
+        for (const it of withUnmarked(own, serving.get(own) ?? [], routes))
+          this.placements.push({ ...it, core, link, declared: own });
       const found = chosen.get(idOf(link));
       if (found) this.attach(core, link, found, guards);
       else if (builtIn?.methodsOf(link).length) link.appRoute = { isAdmittedByRelway: true, hasGuards: false };

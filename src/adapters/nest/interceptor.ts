@@ -1,6 +1,5 @@
 import type { CallHandler, ExecutionContext } from '@nestjs/common';
 import { concatMap, type Observable } from 'rxjs';
-import type { Bag } from '../../core/base/record.js';
 import { copyOf, withoutSecrets } from '../../core/present/present.js';
 import type { Core } from '../../core/runtime/core.js';
 import type { AppLinks } from './app-links.js';
@@ -9,16 +8,17 @@ import type { BuiltInHandler } from './built-in-handler.js';
 import { guardLinkRoute } from './guard.js';
 import { linkRouteOf } from './link-route.js';
 import { accountOfRequest, type RelwayModuleOptions } from './options.js';
+import { guardOwnRoute } from './own-routes.js';
 import { markRows, presentsOf } from './presents.js';
 import { ANSWER, type Answer, controllerOptionsOf } from './relway-controller.js';
 import { Replays } from './replays.js';
-import { type PlatformRequest, placeOf, versionsOf } from './request.js';
+import { type PlatformRequest, placeOf, type RequestPlace, versionsOf } from './request.js';
 import { handlerName, respond } from './responder.js';
 import { isData, sendsResult } from './response.js';
 import { patternOf } from './route-path.js';
 import { STAGED, type StagedInterceptor, type Stages } from './stages.js';
 
-/** Guards the handlers that have `@LinkRoute`, and presents each response that holds an entity. */
+/** Guards the handlers that have `@LinkRoute` or serve a signed link, and presents each response that holds an entity. */
 export class LinksInterceptor implements StagedInterceptor {
   readonly [STAGED] = true;
   private readonly replays = new Replays();
@@ -50,7 +50,7 @@ export class LinksInterceptor implements StagedInterceptor {
     if (context.getType() !== 'http') return next.handle();
     const http = context.switchToHttp();
     const request = http.getRequest<PlatformRequest>();
-    const { core, mountParams, mountPath } = this.locate(context.getHandler(), request);
+    const { core, placeIn, mountPath } = this.locate(context.getHandler(), request);
     const { builtIn, options } = this;
     if (builtIn && controllerOptionsOf(context.getHandler())) {
       const answer: Answer = (response) => builtIn.answer(request, response, mountPath);
@@ -60,12 +60,14 @@ export class LinksInterceptor implements StagedInterceptor {
     const { load = {} } = options;
     let account: Promise<unknown> | undefined;
     const accountOf = () => (account ??= (async () => accountOfRequest(options, request))());
-    const place = () => placeOf(core, request, mountParams);
+    const place = () => placeIn(core);
 
     const declaration = linkRouteOf(context.getHandler());
     const routeOptions =
       declaration &&
       (await guardLinkRoute(context, { core, declaration, place: place(), account: await accountOf(), load, builtIn }));
+    const placements = declaration ? [] : this.links.table.at(context.getClass(), context.getHandler());
+    if (placements.length > 0) await guardOwnRoute(context, placements, core, placeIn, load);
     if (!sendsResult(context)) return next.handle();
     const presents = presentsOf(context.getClass(), context.getHandler());
     if (presents)
@@ -98,8 +100,11 @@ export class LinksInterceptor implements StagedInterceptor {
     return account.then((it) => withoutSecrets(core, copy, it, core.defaultLinkOptions));
   }
 
-  /** The links of the request's version, the start of its path that the mount takes, and the parameters in that. */
-  private locate(handler: object, request: PlatformRequest): { core: Core; mountParams: Bag; mountPath: string } {
+  /** The links of the request's version, the start of its path that the mount takes, and its place. */
+  locate(
+    handler: object,
+    request: PlatformRequest,
+  ): { core: Core; mountPath: string; placeIn(core: Core): RequestPlace } {
     const { originalUrl, params } = request;
     const path = originalUrl.split('?', 1)[0] as string;
     const { mount, pattern } = this.mounts.get(handler)?.find((it) => it.pattern?.test(path)) ?? {};
@@ -108,6 +113,6 @@ export class LinksInterceptor implements StagedInterceptor {
     const mountParams = Object.fromEntries(names.map((name) => [name, params?.[name]]));
     const version =
       versionsOf(request, this.links.config.getVersioning()).find(this.links.hasVersion) ?? mount?.version;
-    return { core: this.links.coreFor(version), mountParams, mountPath };
+    return { core: this.links.coreFor(version), mountPath, placeIn: (core) => placeOf(core, request, mountParams) };
   }
 }

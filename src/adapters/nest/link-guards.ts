@@ -52,7 +52,11 @@ interface Question {
 
 const readers = new WeakMap<AppRoute, (path: string) => PathMatch>();
 
-function ownMembers({ target: { route, method }, href }: Question, request: PlatformRequest): OwnMembers {
+/** The members by which a request for `href` would differ from the real one. */
+export function ownMembers(
+  { target: { route, method }, href }: { target: Pick<GuardedRoute, 'route' | 'method'>; href: string },
+  request: PlatformRequest,
+): OwnMembers {
   const routePath = route.mount.path + route.path;
   const parts = () => splitUrl(href.replace(/\{[?&#/.][^}]*\}/g, ''));
   const match = () => {

@@ -20,7 +20,8 @@ export type LinkOfOptions = Omit<
   'methods' | 'route' | 'variant' | 'bundle' | 'language' | 'moduleDependencies'
 >;
 
-const OPTIONS = 'title when many params operation decorative name hreflang type'.split(' ');
+const OPTIONS =
+  'title when many params operation decorative name hreflang type signed formerly deprecated profile'.split(' ');
 
 interface LinkOfDeclaration {
   readonly subject: Subject;
@@ -34,7 +35,7 @@ export const linksOfHandler = (handler: object): LinkOfDeclaration[] => Reflect.
 
 /**
  * Makes one of the app's own routes a link of an entity type, with its path, method, prefixes, version and host. `:id`, or
- * a parameter named like the type, is the id. It changes nothing in how the route is served.
+ * a parameter named like the type, is the id. Only `signed`, `formerly` and `deprecated` change how the route is served.
  */
 export function LinkOf(subject: Subject, rel: string, options: LinkOfOptions = {}): MethodDecorator {
   refuseUnknownOptions('@LinkOf', options, OPTIONS);

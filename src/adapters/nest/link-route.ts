@@ -9,7 +9,9 @@ import type { Subject } from '../../core/registry/typed-url.js';
 import type { Route } from '../../core/routing/route.js';
 import { routePattern } from '../../core/routing/router-pattern.js';
 import type { Core } from '../../core/runtime/core.js';
+import { needsEntity } from '../../request/admit.js';
 import { ownsMethod } from '../../request/methods.js';
+import { canLoad } from '../routes/loaders.js';
 import { type ControllerMethod, joinPaths } from './app-routes.js';
 
 /** What `@LinkRoute` leaves on a handler. */
@@ -51,6 +53,10 @@ export function RouteEntity(): ParameterDecorator {
 export const isRouteOf = (core: Core, { subject, rel }: LinkRouteDeclaration, route: Route): boolean =>
   route.entityType === core.type(subject).id && foldRel(route.rel) === foldRel(rel);
 
+/** Nest's Fastify adapter takes no constraints, and the link's own matcher checks the values anyway. */
+export const pathOn = (platform: string, route: Route): string =>
+  routePattern({ ...route, constraints: {} }, platform === 'fastify' ? 'fastify' : 'express');
+
 /** Gives a handler with `@LinkRoute` the metadata that `@Get` or `@Post` would, for Nest to read next. */
 export function declareLinkRoute(
   core: Core,
@@ -63,15 +69,16 @@ export function declareLinkRoute(
   const refuse = (cause: string) => new RelwayError('INVALID_DECLARATION', `@LinkRoute on ${name}: ${cause}`);
   const { subject, rel } = declaration;
   if (subject === undefined) throw refuse('its entity type is undefined. Look for a circular import.');
-  const { id, handlers } = core.type(subject);
+  const { id } = core.type(subject);
   const routes = core.router.routes.filter((route) => isRouteOf(core, declaration, route));
   if (routes.length === 0) {
     const rels = core.router.routes.flatMap((route) => (route.entityType === id ? route.rel : []));
     throw refuse(`"${id}" has no link ${show(rel)} with a route. ${suggest(rel, rels)}`);
   }
   const links = routes.flatMap((route) => core.linksByRoute.get(route) ?? []);
-  if (!hasAccessRules(core)) throw refuse(`every request would be denied. Give "${id}" an access handler.`);
-  if (links.some((it) => it.entityParams.length > 0) && !Object.hasOwn(load, id) && !handlers.source('storage'))
+  if (!hasAccessRules(core) && links.some(({ isSigned }) => !isSigned))
+    throw refuse(`every request would be denied. Give "${id}" an access handler.`);
+  if (links.some(needsEntity) && !canLoad(core, id, load))
     throw refuse(`nothing can load its entity. Give "${id}" storage, or give RelwayModule load: { ${id}: … }.`);
   const methods = links.flatMap((link) => link.methods);
   const method = declaration.method ?? (methods[0] as Method);
@@ -81,8 +88,7 @@ export function declareLinkRoute(
     );
 
   const paths = routes.map((route) => {
-    // Nest's Fastify adapter takes no constraints, and the link's own matcher checks the values anyway.
-    const pattern = routePattern({ ...route, constraints: {} }, platform === 'fastify' ? 'fastify' : 'express');
+    const pattern = pathOn(platform, route);
     const [parent = '', other] = parentPaths;
     const rest = pattern.slice(parent.length);
     if (other === undefined && pattern.startsWith(parent) && /^(?:$|\/)/.test(rest)) return rest || '/';

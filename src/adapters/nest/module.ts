@@ -6,6 +6,7 @@ import { checkLoaders } from '../routes/loaders.js';
 import { AppLinks } from './app-links.js';
 import { type ControllerMethod, controllerMethods, defaultMount, routesOf } from './app-routes.js';
 import { cleanExceptions } from './exceptions.js';
+import { FormerRoutes } from './former-routes.js';
 import { LinksInterceptor } from './interceptor.js';
 import { declareLinkRoute, requireOwnersFirst } from './link-route.js';
 import {
@@ -150,6 +151,8 @@ export class RelwayModule implements NestModule {
       }
     }
     startLinks(links, options, interceptor.builtIn);
+    if (links.table.all.some(({ link }) => link.formers.length > 0))
+      new FormerRoutes(links, interceptor, options, platform).attachTo(config);
   }
 }
 

@@ -29,10 +29,12 @@ function inTemplates(options: RegistryOptions, mounts: MountPaths): RegistryOpti
     dependencies: options.modules?.map(({ id }) => id),
     alter: {
       entityTypes(drafts) {
-        for (const [{ definition, key }, mount] of mounts) {
+        for (const [{ definition, key, formers }, mount] of mounts) {
           const [link, draft] = [definition.links[key], drafts[definition.id]];
           if (!link || !draft || !mount) continue;
-          draft.links[key] = { ...link, template: asTemplate(mount) + link.template.replace(/^\/(?=$|\{?[?#])/, '') };
+          const below = (template: string) => asTemplate(mount) + template.replace(/^\/(?=$|\{?[?#])/, '');
+          const formerly = formers.length > 0 && link.formerly?.map((it) => below(/^\{?\//.test(it) ? it : `/${it}`));
+          draft.links[key] = { ...link, template: below(link.template), ...(formerly && { formerly }) };
         }
       },
     },

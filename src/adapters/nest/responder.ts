@@ -49,6 +49,17 @@ function warnIfUnlinked({ core, context, links }: Exchange, json: unknown): void
   warnOnce(core, 'RELWAY_UNKNOWN_OBJECT', `${cause}. ${fix}`);
 }
 
+/** An interceptor has made text or bytes of the handler's result, from which no field can be removed. */
+function warnIfWrittenOut({ core, context, stages: { results } }: Exchange): void {
+  const nodesOf = (result: object) => copyOf(core, result, {}, { stages: results, allowsStrays: true }).nodes;
+  const nodes = results.filter(isData).flatMap(nodesOf);
+  const secretive = nodes.find(({ type }) => type.hasHiddenFields || type.policy.guardsFields);
+  if (!secretive) return;
+  const cause = `An interceptor turns the result of ${handlerName(context)} into text, so the hidden and guarded fields of "${secretive.type.id}" cannot be removed`;
+  const fix = 'Let it return data, or have it write out what present() gives.';
+  warnOnce(core, 'RELWAY_UNKNOWN_OBJECT', `${cause}. ${fix}`);
+}
+
 async function addLinks(exchange: Exchange, copy: Copy, presents: PresentsDeclaration | undefined, onError?: OnError) {
   const { context, core, options, stages } = exchange;
   const http = context.switchToHttp();
@@ -78,7 +89,10 @@ async function addLinks(exchange: Exchange, copy: Copy, presents: PresentsDeclar
 type OnError = (error: unknown) => void;
 
 export async function respond(exchange: Exchange, result: unknown): Promise<unknown> {
-  if (!isData(result)) return result;
+  if (!isData(result)) {
+    if (typeof result === 'string' || isObject(result)) warnIfWrittenOut(exchange);
+    return result;
+  }
   const { context, core, stages, replays } = exchange;
   const { method, originalUrl } = context.switchToHttp().getRequest<PlatformRequest>();
   const [handler, name] = [context.getHandler(), handlerName(context)];

@@ -3,6 +3,7 @@ import { foldRel, writeMethodsOf } from '../../core/entity/rels.js';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
 import { fillParts } from '../../core/template/expand.js';
 import { type AppRoute, joinPaths, type Mount } from './app-routes.js';
+import { linksOfHandler } from './link-of.js';
 import { patternOf } from './route-path.js';
 
 /** A route that serves a link. */
@@ -35,6 +36,10 @@ function formsOf({ mount, modulePath, path }: AppRoute) {
 }
 
 export const takes = (route: AppRoute, method: string): boolean => route.method === method || route.method === 'ALL';
+
+/** To a router, routes that differ only in the names of their parameters are the same. */
+export const slotOf = ({ method, host, mount, path: own }: AppRoute, path = mount.path + own): string =>
+  [method, host, mount.version, path.replace(/([:*])\w+/g, '$1')].join(' ');
 
 /** The methods that a client may use on a link, the likeliest first. An `edit` at a URL of its own may be a page. */
 function methodsOf(link: CompiledLink): readonly string[] {
@@ -74,6 +79,27 @@ export function servingRoutes(
       return [link, exact.length > 0 ? exact : found.filter(({ route }) => !claimed.has(route))];
     }),
   );
+}
+
+/** Whether a link has an option that changes how its route is served. */
+export const concernsRoute = ({ isSigned, declaration, formers }: CompiledLink): boolean =>
+  isSigned || declaration.deprecated !== undefined || formers.length > 0;
+
+/** Adds the routes at a link's path that take another of its methods, and that no `@LinkOf` marks as any link's. */
+export function withUnmarked(
+  link: CompiledLink,
+  serving: readonly ServingRoute[],
+  routes: readonly AppRoute[],
+): ServingRoute[] {
+  if (!concernsRoute(link)) return [...serving];
+  const [methods, known] = [methodsOf(link), new Set(serving.map(({ route }) => route))];
+  const unmarked = serving.flatMap(({ route: marked, ...rest }) =>
+    routes
+      .filter((it) => slotOf({ ...it, method: marked.method }) === slotOf(marked) && !known.has(it))
+      .filter((it) => methods.some((method) => takes(it, method)) && linksOfHandler(it.handler).length === 0)
+      .map((route) => ({ ...rest, route })),
+  );
+  return [...serving, ...unmarked];
 }
 
 /** The route in the first of these versions that serves the link, with the link's first method if there is a choice. */

@@ -6,6 +6,7 @@ import type { AppLinks, BuiltInLinks } from './app-links.js';
 import { controllerMethods } from './app-routes.js';
 import { isOfOneEntity, linksOfHandler } from './link-of.js';
 import type { RelwayModuleOptions } from './options.js';
+import { requireCheckable } from './own-routes.js';
 import { presentsOf } from './presents.js';
 import { checkProvider } from './providers.js';
 import { RouteGuards } from './route-guards.js';
@@ -42,10 +43,20 @@ function checkDeclarations(links: AppLinks, options: RelwayModuleOptions): strin
   ];
 }
 
+/** An instance may have the method where its class does not, so such a handler is built now. Its policy refuses one with none. */
+function requireAccessMethods({ declared }: AppLinks): void {
+  for (const type of declared.types.values()) {
+    const source = type.handlers.source('access') as { prototype?: { access?: unknown } } | undefined;
+    if (source && !source.prototype?.access) void type.policy;
+  }
+}
+
 export function startLinks(links: AppLinks, options: RelwayModuleOptions, builtIn: BuiltInLinks | undefined): void {
   // An app that has only `@Link` and names no guards leaves every decision to its access handlers.
   const guards = options.guards || links.hasRouteLinks ? new RouteGuards(links.config, options.guards) : undefined;
   const lines = [...checkDeclarations(links, options), ...links.mount(guards, builtIn), ...(guards?.warnings() ?? [])];
+  for (const placement of links.table.all) requireCheckable(placement, options.load ?? {});
+  requireAccessMethods(links);
   if (lines.length > 0 && isStrict(links.declared)) warnOnce(links.declared, 'RELWAY_ROUTES', lines.join('\n'));
   const logger = new Logger('RelwayModule');
   for (const line of lines) logger.warn(line);

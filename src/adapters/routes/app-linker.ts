@@ -13,7 +13,7 @@ import type { Subject } from '../../core/registry/typed-url.js';
 import { type Core, coreOf } from '../../core/runtime/core.js';
 import type { LinkHeaders } from '../../request/link-headers.js';
 import { linkOptionsAt } from '../../request/link-options.js';
-import { locate, routedMethod } from '../../request/locate.js';
+import { locate, routedMethod, routesOfLink } from '../../request/locate.js';
 import type { Outgoing } from '../../request/message.js';
 import { notFound, problemOf } from '../../request/problem.js';
 import { APP_ROUTES } from '../../request/rules.js';
@@ -91,9 +91,7 @@ export class AppLinker<Request extends object> {
         `${name}: that link has no route of its own. Guard the link that it leads to.`,
       );
     checkAdmission(core, name, options, links);
-    const shapes = links
-      .flatMap((link) => [link, ...link.formers])
-      .map(({ entry }) => pathToRegexp(entry?.route.pattern as string).regexp);
+    const shapes = links.flatMap(routesOfLink).map(({ pattern }) => pathToRegexp(pattern).regexp);
     const methods = [...new Set(links.flatMap(methodsOf))];
     const drift = ({ method, url }: RequestLine, fix: string) => {
       const cause = `${name} is for ${methods.join(', ')} ${links[0]?.template}, but guards ${method} ${url.split('?')[0]}`;

@@ -6,6 +6,7 @@ import type { Route } from '../../core/routing/route.js';
 import { routePattern } from '../../core/routing/router-pattern.js';
 import { combinations } from '../../core/routing/shape.js';
 import type { Core } from '../../core/runtime/core.js';
+import { routesOfLink } from '../../request/locate.js';
 import { type ControlledRoute, controllerFault } from './controllers.js';
 import { urlBelow } from './fastify-urls.js';
 
@@ -15,6 +16,8 @@ export interface FastifyRoute {
   readonly url: string;
   /** Absent where the controller is a function. */
   readonly options: Bag | undefined;
+  /** It has the hooks of the live route, which may sign the user in, and not its schema. */
+  readonly isFormer: boolean;
 }
 
 export const optionsOf = (controller: unknown): Bag | undefined =>
@@ -52,20 +55,29 @@ function checkOptions(core: Core, name: string, options: Bag): void {
 /** Functions get routes too, or a real `/posts/:post` would take the requests for their `/posts/new`. */
 export function fastifyRoutes(core: Core, routes: readonly ControlledRoute<unknown>[], mount: string): FastifyRoute[] {
   if (!routes.some(({ handlers }) => [...handlers.values()].some(optionsOf))) return [];
-  const wanted = routes.flatMap(({ route, handlers }) =>
+  const wanted = routes.flatMap(({ route, link, handlers }) =>
     [...handlers].flatMap(([method, controller]) => {
       const options = optionsOf(controller);
       if (options) checkOptions(core, route.name, options);
-      return pathsOf(route, options !== undefined).map((paths) => ({ name: route.name, method, options, ...paths }));
+      return routesOfLink(link).flatMap((it) =>
+        pathsOf(it, options !== undefined).map((paths) => ({
+          name: route.name,
+          method,
+          options,
+          isFormer: it !== route,
+          ...paths,
+        })),
+      );
     }),
   );
 
   const byOutline = new Map<string, FastifyRoute>();
-  for (const { plain, constrained, ...route } of wanted) {
-    const { name, method, options } = route;
+  for (const { plain, constrained, ...route } of wanted.toSorted((a, b) => Number(a.isFormer) - Number(b.isFormer))) {
+    const { name, method, options, isFormer } = route;
     // The URL is also a label in logs and metrics, so it has an id's pattern only where that tells two routes apart.
     const hasRival = wanted.some(
-      (it) => it.options !== options && outline(it.method, it.plain) === outline(method, plain),
+      (it) =>
+        (it.options !== options || it.isFormer !== isFormer) && outline(it.method, it.plain) === outline(method, plain),
     );
     const path = hasRival ? constrained : plain;
     const other = byOutline.get(outline(method, path));

@@ -3,6 +3,7 @@
 import { METHODS } from '../../core/entity/rels.js';
 import { stripPrefix } from '../../core/routing/base-url.js';
 import type { Core } from '../../core/runtime/core.js';
+import { routesOfLink } from '../../request/locate.js';
 import type { ControlledRoute } from './controllers.js';
 
 export interface FastifyUrl {
@@ -34,10 +35,13 @@ export function urlBelow({ router: { base } }: Core, mount: string, path: string
 export function fastifyUrls(core: Core, routes: Iterable<ControlledRoute<unknown>>, mount: string): FastifyUrl[] {
   const { processors } = core.router;
   const byRoot = new Map<string, Set<string>>();
-  for (const { route, handlers } of routes) {
+  for (const { link, handlers } of routes) {
     const methods = [...handlers.keys(), ...(handlers.has('GET') ? ['HEAD'] : [])];
     // An alias may be any path.
-    for (const root of [...rootsOf(route.template), ...(processors.length > 0 ? ['/*'] : [])])
+    for (const root of [
+      ...routesOfLink(link).flatMap(({ template }) => rootsOf(template)),
+      ...(processors.length > 0 ? ['/*'] : []),
+    ])
       byRoot.set(root, new Set([...(byRoot.get(root) ?? []), ...methods]));
   }
 

@@ -22,6 +22,9 @@ export function checkLoaders(core: Core, loaders: unknown): void {
   for (const id of Object.keys(loaders)) core.type(id);
 }
 
+export const canLoad = (core: Core, typeId: string, loaders: object): boolean =>
+  Object.hasOwn(loaders, typeId) || core.type(typeId).handlers.source('storage') !== undefined;
+
 /** Reads a route's entities with the app's `load`, and those of other types from storage. */
 export function readerFor<Request>(loaders: Loaders<Request>, request: Request): EntityReader {
   async function find(type: RuntimeType, where: Bag): Promise<object | undefined> {

@@ -12,7 +12,7 @@ import type { Served } from '../../request/methods.js';
 import type { HttpProblem } from '../../request/problem.js';
 import { LINK_ROUTES } from '../../request/rules.js';
 import { answerTo, applicantOf } from './admission.js';
-import { checkLoaders, type Loaders } from './loaders.js';
+import { canLoad, checkLoaders, type Loaders } from './loaders.js';
 
 /** Why a request was refused. */
 export interface RouteRefusal {
@@ -142,8 +142,8 @@ export function checkAdmission(
   checkLoaders(core, load);
   for (const link of links) {
     const { definition, entry } = link;
-    const { id, handlers } = core.type(definition.id);
-    if (needsEntity(link) && !Object.hasOwn(load, id) && !handlers.source('storage'))
+    const { id } = definition;
+    if (needsEntity(link) && !canLoad(core, id, load))
       throw fault(`"${entry?.route.name}" cannot load its entity. Give "${id}" storage, or pass load: { ${id}: … }.`);
   }
 }

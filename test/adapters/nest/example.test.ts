@@ -68,10 +68,10 @@ test('its Swagger document has the rels that a post is sent with', async () => {
 });
 
 test('the command line sees its links, with no database', async () => {
-  const args = ['dist/cli/main.js', 'routes', '--config', 'examples/nest/relway.config.ts'];
+  const args = ['dist/cli/main.js', 'routes', '--json', '--config', 'examples/nest/relway.config.ts'];
   const env = { ...process.env, DATABASE_URL: 'postgres://%' };
   const { stdout } = await promisify(execFile)(process.execPath, args, { env });
-  expect(stdout).toMatch(/POST +\/api\/v1\/posts\/\{id\}\/publish/);
+  expect(JSON.stringify(JSON.parse(stdout))).toContain('/api/v1/posts/{id}/publish');
 });
 
 test('the code in the guide is from the example', () => {
