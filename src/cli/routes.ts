@@ -1,8 +1,15 @@
 // The commands that show routes: all of them, and the one that a URL matches.
 
+import { deprecationNote } from '../core/describe/url-life.js';
 import { splitUrl } from '../core/routing/base-url.js';
+import type { Route } from '../core/routing/route.js';
 import { loadConfig, type ReportOptions } from './config.js';
 import { print, printable, printJson, printTable, type Status } from './output.js';
+
+const notesOn = ({ movedTo, signed, deprecated }: Route): string =>
+  [movedTo && `moved to ${movedTo}`, signed && 'signed', deprecated && `deprecated ${deprecationNote(deprecated)}`]
+    .filter(Boolean)
+    .join('; ');
 
 export async function routes({ config, json, type }: ReportOptions & { type?: string }): Promise<Status> {
   const { registry } = await loadConfig(config);
@@ -11,13 +18,16 @@ export async function routes({ config, json, type }: ReportOptions & { type?: st
   if (json) printJson(listed);
   else if (listed.length === 0) print('There are no routes. Add an entity type with "relway generate entity NAME".');
   else {
-    const rows = listed.map(({ name, language, methods, template, operation }) => [
+    const notes = listed.map(notesOn);
+    const hasNotes = notes.some(Boolean);
+    const rows = listed.map(({ name, language, methods, template, operation }, at) => [
       language === undefined ? name : `${name} (${language})`,
       methods.join(',') || '-',
       template,
       operation,
+      ...(notes[at] ? [notes[at]] : []),
     ]);
-    printTable(rows, ['NAME', 'METHODS', 'TEMPLATE', 'OPERATION']);
+    printTable(rows, ['NAME', 'METHODS', 'TEMPLATE', 'OPERATION', ...(hasNotes ? ['NOTES'] : [])]);
   }
   return 0;
 }
@@ -32,6 +42,7 @@ export async function match({ config, json }: ReportOptions, url: string): Promi
     printTable([
       ...Object.entries({ route: name, type: entityType, rel, template, methods: methods.join(','), operation }),
       ...(found.language === undefined ? [] : [['language', found.language]]),
+      ...(notesOn(found.route) ? [['notes', notesOn(found.route)]] : []),
       ...values,
     ]);
   } else {

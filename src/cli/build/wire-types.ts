@@ -1,14 +1,14 @@
 // `wire.d.ts`: the `_links` of each type, for a front end that has none of the server's source.
 import { curiesOf, type WireLink, wireLinksOf } from '../../core/describe/wire-links.js';
 import type { Core } from '../../core/runtime/core.js';
-import { literals } from './declarations.js';
+import { deprecatedTag, literals } from './declarations.js';
 
-function memberOf({ key, shape, methods }: WireLink): string {
+function memberOf({ key, shape, methods, deprecated }: WireLink): string {
   const named = methods.filter((it) => it !== undefined);
   const method = `method${methods.includes(undefined) ? '?' : ''}: ${literals(named)}`;
   const object = named.length > 0 ? `Link & { ${method} }` : 'Link';
   const array = named.length > 0 ? `(${object})[]` : 'Link[]';
-  return `    ${literals([key])}?: ${{ object, array, either: `${object} | ${array}` }[shape]};\n`;
+  return `${deprecatedTag(deprecated, '    ')}    ${literals([key])}?: ${{ object, array, either: `${object} | ${array}` }[shape]};\n`;
 }
 
 /** The text of `wire.d.ts`. Names from the app appear only as string literals. */
@@ -27,6 +27,8 @@ export interface Link {
   type?: string;
   hreflang?: string;
   name?: string;
+  profile?: string;
+  deprecation?: string;
 }
 
 /** The links from one page of a list to the others. */

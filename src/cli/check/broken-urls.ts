@@ -7,10 +7,11 @@ import { sampleParams } from './samples.js';
 
 /** A public URL that no longer leads where it did. */
 export interface BrokenUrl {
-  readonly change: 'removed' | 'moved';
+  readonly change: 'removed' | 'moved' | 'signed' | 'unsigned' | 'renamed';
   readonly route: string;
   readonly from: string;
   readonly to?: string;
+  readonly fix?: string;
 }
 
 const originOf = ({ origin, base }: Core['site']) => origin?.text ?? base.origin;
@@ -24,28 +25,36 @@ function address({ site }: Core, { template, entry }: CompiledLink, withOrigin: 
   return (withOrigin ? originOf(site) : '') + site.base.path + template + constraints.join('');
 }
 
-/** Whether a URL that the old link gave still reaches `successor`, or with none any route of the type, with its values. */
-function stillLeadsThere(
+/**
+ * The link or former template that a URL of the old link reaches with its values, if that is `successor`'s, or with none
+ * any of the type's. It is the old link itself if that gave no URL.
+ */
+function reachedBy(
   before: Core,
   link: CompiledLink,
   params: Bag,
   now: Core,
   successor: CompiledLink | undefined,
-): boolean {
-  const href = before.linker.href(link, undefined, { ...before.defaultLinkOptions, params, language: link.language });
-  if (typeof href !== 'string') return true;
-  const match = now.router.match(href);
-  if (match?.route.entityType !== link.definition.id) return false;
-  const reached = now.linksByRoute.get(match.route) as CompiledLink;
-  if (successor && reached.template.split(/\{?\?/)[0] !== successor.template.split(/\{?\?/)[0]) return false;
+): CompiledLink | undefined {
+  const options = { ...before.defaultLinkOptions, params, language: link.language };
+  const href = before.linker.href(link, undefined, options);
+  if (typeof href !== 'string') return link;
+  const found = now.router.locate(href);
+  const match = found && now.router.matchAll(found.path, found.search, found.host);
+  if (match?.route.entityType !== link.definition.id) return undefined;
+  // Of the routes that share the URL, the one with the old name serves what the old link did.
+  const route = match.routes.find(({ name }) => name === link.entry?.route.name) ?? match.route;
+  const present = now.presentLinkOf(route);
+  const reached = now.formerLinks.get(route) ?? present;
+  if (successor && present.template.split(/\{?\?/)[0] !== successor.template.split(/\{?\?/)[0]) return undefined;
   if (
     !successor &&
     reached.operation !== link.operation &&
     !own(before.definition(link.definition.id)?.links, reached.rel)
   )
-    return false;
+    return undefined;
   // A placeholder may have been renamed, but its value must not land in another placeholder.
-  return link.placeholders.every(({ name, inPath, role }) => {
+  const keepsValues = link.placeholders.every(({ name, inPath, role }) => {
     const counterpart =
       reached.placeholders.find((it) => it.name === name) ??
       reached.placeholders.find((it) => role === 'id' && it.role === 'id');
@@ -56,6 +65,35 @@ function stillLeadsThere(
       String(own(match.params, counterpart.name)) === params[name]
     );
   });
+  return keepsValues ? reached : undefined;
+}
+
+const namesOf = ({ placeholders }: CompiledLink) => String(placeholders.map(({ name }) => name).sort());
+
+/** Why a URL that still reaches its route is no longer admitted there. */
+function signatureChange(link: CompiledLink, reached: CompiledLink): Pick<BrokenUrl, 'change' | 'fix'> | undefined {
+  if (!link.isSigned)
+    return reached.isSigned
+      ? { change: 'signed', fix: 'Its old URLs have no signature, and get 403. Sign a new link with another path.' }
+      : undefined;
+  if (!reached.isSigned)
+    return {
+      change: 'unsigned',
+      fix: 'A signature no longer admits to it. Keep "signed" until its URLs have expired.',
+    };
+  if (reached.entry?.route.name === link.entry?.route.name && namesOf(reached) === namesOf(link)) return undefined;
+  const fix = `Keep the rel "${link.rel}" and the placeholders of ${link.declaration.template} until its URLs have expired.`;
+  return { change: 'renamed', fix: `A signature covers the names of the route and its values. ${fix}` };
+}
+
+/** `formerly` mends a change of the link's own template, and none of the base or of an id's type. */
+function formerlyFix(
+  { declaration: { template } }: CompiledLink,
+  successor: CompiledLink | undefined,
+): string | undefined {
+  if (successor?.declaration.template === template) return undefined;
+  const target = successor ? `the link "${successor.key}"` : 'the link that takes its place';
+  return `To redirect its URLs, add ${JSON.stringify(template)} to "formerly" of ${target}.`;
 }
 
 /** The URLs that name a bundle which the type no longer has. */
@@ -71,18 +109,24 @@ export function brokenUrls(before: Core, now: Core): BrokenUrl[] {
   const [oldOrigin, newOrigin] = [originOf(before.site), originOf(now.site)];
   const hasNewOrigin = oldOrigin !== '' && newOrigin !== '' && oldOrigin !== newOrigin;
   const byName = new Map([...now.linksByRoute].map(([route, link]) => [nameOf(route, now), link]));
-  return [...before.linksByRoute].flatMap(([route, link]): BrokenUrl | BrokenUrl[] => {
+  const hasSameBase =
+    !hasNewOrigin && before.site.base.path + before.site.pathTemplate === now.site.base.path + now.site.pathTemplate;
+  return [...before.linksByRoute, ...before.formerLinks].flatMap(([route, link]): BrokenUrl | BrokenUrl[] => {
     const name = nameOf(route, before);
     const successor = byName.get(name);
     const full = sampleParams(link.placeholders);
     const least = Object.fromEntries(
       link.placeholders.flatMap((it) => (it.optional ? [] : [[it.name, full[it.name]]])),
     );
-    if (!hasNewOrigin && [full, least].every((params) => stillLeadsThere(before, link, params, now, successor)))
-      return lostBundles(before, name, link, now);
     const from = address(before, link, hasNewOrigin);
-    return successor
-      ? { change: 'moved', route: name, from, to: address(now, successor, hasNewOrigin) }
-      : { change: 'removed', route: name, from };
+    const [reached, reachedByLeast] = [full, least].map((params) => reachedBy(before, link, params, now, successor));
+    if (!hasNewOrigin && reached && reachedByLeast) {
+      const refusal = signatureChange(link, reached);
+      return refusal ? { ...refusal, route: name, from } : lostBundles(before, name, link, now);
+    }
+    const fix = hasSameBase ? formerlyFix(link, successor) : undefined;
+    return successor && !link.successor
+      ? { change: 'moved', route: name, from, to: address(now, successor, hasNewOrigin), fix }
+      : { change: 'removed', route: name, from, fix };
   });
 }

@@ -47,8 +47,10 @@ export async function check({
   else {
     for (const { code, message } of errors) print(`${paint('red', 'error')} [${code}] ${printable(message)}`);
     for (const { code, message } of warnings) print(`${paint('yellow', 'warning')} [${code}] ${printable(message)}`);
-    for (const { change, route, from, to } of broken)
+    for (const { change, route, from, to, fix } of broken) {
       print(`${paint('red', change)} ${route}: ${from}${to ? ` → ${to}` : ''}`);
+      if (fix) print(`  ${printable(fix)}`);
+    }
     const counts = Object.entries({ error: errors, warning: warnings, 'broken URL': broken }).filter(
       ([, { length }]) => length > 0,
     );

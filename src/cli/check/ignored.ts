@@ -11,8 +11,11 @@ import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 function ignoredInLinks(core: Core, { definition, links }: RuntimeType): BuildWarning[] {
   const faults: BuildWarning[] = [];
   const all = links.compiled();
+  const withFormers = all.flatMap((link) => [link, ...link.formers]);
   const namesOf = (key?: string) =>
-    all.flatMap((link) => (key === undefined || link.key === key ? link.placeholders.map(({ name }) => name) : []));
+    withFormers.flatMap((link) =>
+      key === undefined || link.key === key ? link.placeholders.map(({ name }) => name) : [],
+    );
   for (const name of Object.keys(definition.params ?? {}).filter((it) => !namesOf().includes(it)))
     faults.push([
       'UNUSED_PARAM',

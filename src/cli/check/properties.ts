@@ -1,4 +1,4 @@
-// Keys, `params` paths, `via` and `when` that name a property which the entities do not have.
+// Keys, `params` paths, `via`, `when` and `boundTo` that name a property which the entities do not have.
 
 import { nearest } from '../../core/base/suggest.js';
 import { isLinkTo } from '../../core/entity/link.js';
@@ -47,6 +47,7 @@ function namedProperties({ definition: { keys, links } }: RuntimeType): [name: s
     return [
       ...named('params', Object.values(link.params ?? {})),
       ...named('when', typeof link.when === 'object' ? Object.keys(link.when) : []),
+      ...named('boundTo', !isLinkTo(link) && typeof link.signed === 'object' ? [...link.signed.boundTo] : []),
       ...named('via', isLinkTo(link) ? [link.via].flat() : []),
     ];
   });

@@ -56,7 +56,7 @@ export function relsOverBudget(core: Core, { links }: RuntimeType): string[] {
     const href = link && core.linker.href(link, undefined, { ...options, params });
     if (typeof href === 'string') sink.add(shown, href, false, undefined);
   };
-  for (const { plain } of links.slots) if (plain) sample(plain, plain, options.params);
+  for (const { plain } of links.slots) if (plain && !plain.isSigned) sample(plain, plain, options.params);
   for (const reference of links.references) {
     const link = core.type(reference.target).links.find(reference.by ? 'collection' : 'canonical')?.plain;
     sample(link, reference, sampleParams(link?.placeholders ?? []));

@@ -3,6 +3,7 @@
 import type { BuildWarning } from '../../core/plugin/draft.js';
 import type { Core } from '../../core/runtime/core.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
+import { needsEntity } from '../../request/admit.js';
 import { operationFor } from '../../request/methods.js';
 import { endpointOf, methodsAt } from '../../server/api/endpoint.js';
 
@@ -36,10 +37,10 @@ export function setupFaults({ declarations }: Core, type: RuntimeType): BuildWar
     const name = endpoint?.controller;
     if (!endpoint || !name) continue;
     const add = (code: string, cause: string) => faults.push([code, ['handlers', name], `"${name}" ${cause}`]);
-    if (link.entityParams.length > 0 && !handlers.source('storage'))
+    if (needsEntity(link) && !handlers.source('storage'))
       add('NO_STORAGE', 'cannot run, as its access check needs the entity. Add a storage handler.');
     const open = methodsAt(endpoint).filter((it) => it !== 'GET' && operationFor(endpoint, it) === 'view');
-    if (open.length > 0 && link.declaration.operation === undefined) {
+    if (open.length > 0 && !link.isSigned && link.declaration.operation === undefined) {
       const fix = `Give the link an operation, such as 'update', or 'view' if you mean it.`;
       add('OPEN_WRITE', `takes ${open.join(' and ')} from anyone who may view. ${fix}`);
     }

@@ -60,7 +60,7 @@ export function typosIn({ definition, handlers, links }: RuntimeType): BuildWarn
 
   // Short names, such as nid and uid, are a letter apart on purpose.
   const keys = Object.entries(definition.keys).filter(
-    ([, name = '']) => name.length > 3 && !own(definition.fields, name),
+    ([, name]) => typeof name === 'string' && name.length > 3 && !own(definition.fields, name),
   );
   for (const [role, key = ''] of keys) {
     for (const [, meant] of typosAmong([key], Object.keys(definition.fields)))

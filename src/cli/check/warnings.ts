@@ -1,5 +1,6 @@
 // What is allowed, but likely a mistake.
 
+import { dayOf } from '../../core/describe/url-life.js';
 import { describeFault } from '../../core/plugin/provenance.js';
 import type { Core } from '../../core/runtime/core.js';
 import { blankEntity } from '../../core/runtime/instance.js';
@@ -34,6 +35,11 @@ function typeWarnings(core: Core, type: RuntimeType, sources: ClassSources): Fin
   for (const link of type.links.compiled()) {
     const { key } = link;
     checkRel(link.rel, ['links', key]);
+    const sunset = link.declaration.deprecated?.sunset;
+    if (sunset !== undefined && new Date(sunset).getTime() <= Date.now()) {
+      const cause = `link "${key}" still answers, though its sunset was on ${dayOf(sunset)}.`;
+      add('PAST_SUNSET', ['links', key], `${cause} Remove the link, or set a later date.`);
+    }
     for (const [id, cause] of capturedIds(core, link)) {
       if (!reported.has(id))
         add('ID_CAPTURED', ['links', key], `link "${key}" has no URL for the id "${id}": ${cause}`);

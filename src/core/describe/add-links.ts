@@ -8,11 +8,12 @@ import type { Registry } from '../registry/registry.js';
 import type { Subject } from '../registry/typed-url.js';
 import { type Core, coreOf } from '../runtime/core.js';
 import { ApiDocument, type ApiOperation, bagOf, bagsOf, SCHEMAS } from './api-document.js';
-import { linkObjectsOf } from './link-objects.js';
+import { linkObjectsOf, targetsOf } from './link-objects.js';
 import { type Place, Places } from './places.js';
 import { type SchemaNamer, schemaTypes } from './schema-types.js';
 import { namesReferredTo, type Variant, writeVariants } from './schema-variants.js';
 import { SchemaWriter, type View } from './schema-writer.js';
+import { lifeOf } from './url-life.js';
 import { derivedLink, wireLinksOf } from './wire-links.js';
 
 /** Options of `addLinks`. */
@@ -63,8 +64,13 @@ class Describer {
 
   describe(): void {
     const { document, app, writer, typeIds } = this;
-    for (const operation of document.operations)
-      this.describeOperation(operation, app.presentationOf?.(operation) ?? app.byDefault);
+    const cores = new Map<ApiOperation, Core>();
+    for (const operation of document.operations) {
+      const presentation = app.presentationOf?.(operation) ?? app.byDefault;
+      this.describeOperation(operation, presentation);
+      cores.set(operation, presentation.core);
+    }
+    for (const core of new Set(cores.values())) this.markOperations(core, (it) => cores.get(it) === core);
 
     const plainForm = (view: View) => (name: string) =>
       writer.write({ $ref: SCHEMAS + name }, view, { isMain: true }).$ref as Variant;
@@ -83,6 +89,21 @@ class Describer {
     if (this.hasFoundEntity || typeIds.size > 0) return;
     const fix = `Name its schemas: addLinks(…, { schemas: { PostOut: 'post' } }), or give their classes @Represents.`;
     warnOnce(app.byDefault.core, 'RELWAY_UNKNOWN_OBJECT', `addLinks found no entity type in the document. ${fix}`);
+  }
+
+  /** Marks the operations of deprecated and signed links. The route table says which link has a method of a shared path. */
+  private markOperations(core: Core, isOfCore: (operation: ApiOperation) => boolean): void {
+    const { document, serverPaths } = this;
+    const resolve = (value: unknown) => document.resolve(value);
+    for (const route of core.router.routes.filter(({ signed, deprecated }) => signed || deprecated)) {
+      const link = core.presentLinkOf(route);
+      const methods: readonly string[] = link.appRoute?.method ? [link.appRoute.method] : route.methods;
+      for (const { operation: target } of targetsOf(document, link, serverPaths, core.site.base.path)) {
+        const { operation, method, pathItem } = target;
+        if (isOfCore(target) && methods.includes(method.toUpperCase()))
+          Object.assign(operation, lifeOf(link, operation, { resolve, inherited: pathItem.parameters }));
+      }
+    }
   }
 
   private viewOf({ core, hasLinks, rels, itemRels = rels }: Presentation, label: string): View {

@@ -8,7 +8,10 @@ import { curiesOf, type WireLink, wireLinksOf } from './wire-links.js';
 /** A link object whose `method` is one of these. `undefined` among them makes it optional. */
 export function linkObjectSchema(methods: WireLink['methods']): Bag {
   const named = methods.filter((it) => it !== undefined);
-  const texts = ['href', 'title', 'type', 'hreflang', 'name'].map((name) => [name, { type: 'string' }]);
+  const texts = ['href', 'title', 'type', 'hreflang', 'name', 'profile', 'deprecation'].map((name) => [
+    name,
+    { type: 'string' },
+  ]);
   return {
     type: 'object',
     properties: {
@@ -22,9 +25,10 @@ export function linkObjectSchema(methods: WireLink['methods']): Bag {
 
 /** The schema of a `_links` that has these members and no others. */
 export function membersSchema(members: readonly WireLink[], objectSchema = linkObjectSchema): Bag {
-  const properties = members.map(({ key, shape, methods }) => {
+  const properties = members.map(({ key, shape, methods, deprecated }) => {
     const [object, array] = [objectSchema(methods), { type: 'array', items: objectSchema(methods) }];
-    return [key, { object, array, either: { oneOf: [object, array] } }[shape]];
+    const schema = { object, array, either: { oneOf: [object, array] } }[shape];
+    return [key, deprecated ? { ...schema, deprecated: true } : schema];
   });
   return {
     type: 'object',

@@ -1,4 +1,5 @@
 // The one description of a type's `_links`, by the keys on the wire. JSON Schemas and declarations are written from it.
+import type { Deprecation } from '../entity/link.js';
 import type { Method } from '../entity/rels.js';
 import type { CompiledLink } from '../link/compiled-link.js';
 import type { RelFilter } from '../link/link-run.js';
@@ -6,6 +7,7 @@ import type { Entry } from '../link/plan.js';
 import type { ReferenceLink } from '../link/reference.js';
 import type { Core } from '../runtime/core.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
+import { deprecationOf } from './url-life.js';
 
 /** One member of `_links`. Any may be absent: for the account, for the entity's state, or for want of a value. */
 export interface WireLink {
@@ -18,6 +20,8 @@ export interface WireLink {
   /** The declared links behind it, in all their forms. */
   readonly links: readonly CompiledLink[];
   readonly references: readonly ReferenceLink[];
+  /** Set if all that is behind it is deprecated. */
+  readonly deprecated?: Deprecation;
 }
 
 /** A member that no declaration stands behind, such as `next`. */
@@ -30,7 +34,7 @@ export const derivedLink = (key: string, shape: WireLink['shape'] = 'object'): W
 });
 
 function describeMember(type: RuntimeType, key: string, entries: readonly Entry[]): WireLink {
-  const links = type.links.compiled(entries.flatMap(({ slot }) => slot ?? []));
+  const links = type.links.compiled(entries.flatMap(({ slot }) => slot ?? [])).filter((it) => !it.isSigned);
   const references = entries.flatMap(({ reference }) => reference ?? []);
   const derived = entries.filter(({ slot, reference }) => !slot && !reference);
   const forms = [
@@ -44,7 +48,8 @@ function describeMember(type: RuntimeType, key: string, entries: readonly Entry[
     (derived.length > 0 || [...links, ...references].some(({ isInState }) => !isInState));
   const mayBeSeveral = mayMeet || forms.some((it) => it?.many);
   const shape = forms.every((it) => it?.many) ? 'array' : mayBeSeveral ? 'either' : 'object';
-  return { key, shape, methods: [...new Set(forms.map((it) => it?.method))], links, references };
+  const deprecated = references.length + derived.length === 0 ? deprecationOf(links) : undefined;
+  return { key, shape, methods: [...new Set(forms.map((it) => it?.method))], links, references, deprecated };
 }
 
 /** The members that an entity's own links can give, in the order in which they are written. */
@@ -52,6 +57,7 @@ export function wireLinksOf(core: Core, type: RuntimeType, rels?: RelFilter): Wi
   const byKey = new Map<string, Entry[]>();
   for (const entry of type.links.plan.entries) {
     const { kind, rel, slot, reference } = entry;
+    if (slot && type.links.compiled([slot]).every(({ isSigned }) => isSigned)) continue;
     // Only an alias makes a shortlink differ from the canonical URL.
     if (rels?.has(rel) === false || (kind === 'shortlink' && core.router.processors.length === 0)) continue;
     const key = (reference?.relation ?? (slot && core.relations.resolve(slot.rel)))?.curie?.rel ?? rel;
@@ -63,6 +69,6 @@ export function wireLinksOf(core: Core, type: RuntimeType, rels?: RelFilter): Wi
 /** `curies`, if any type has a link that needs one: the outermost object declares them for all the entities in it. */
 export function curiesOf(core: Core): WireLink[] {
   const hasCurie = ({ links }: RuntimeType) =>
-    [...links.compiled(), ...links.references].some(({ relation }) => relation.curie);
+    [...links.compiled().filter((it) => !it.isSigned), ...links.references].some(({ relation }) => relation.curie);
   return [...core.types.values()].some(hasCurie) ? [derivedLink('curies', 'array')] : [];
 }

@@ -16,7 +16,7 @@ import { placeholderFault } from './placeholder-faults.js';
 import { describeLink, type Refusal } from './refusal.js';
 import type { Relation, Relations } from './relations.js';
 import { compileWhen, type StateTest } from './state.js';
-import { attributesOf, type WebLink } from './web-link.js';
+import { attributesOf, type LinkForm, selfForm, type WebLink } from './web-link.js';
 import { compileWriter, type Writer } from './writer.js';
 
 /** One declared link, as the compiler is given it. */
@@ -92,6 +92,8 @@ export interface CompiledLink {
   readonly relation: Relation;
   /** The members of its web link besides `rel` and `href`, if any. */
   attributes: Partial<WebLink> | undefined;
+  /** For a canonical link: how it goes out as `self`. */
+  readonly asSelf: LinkForm;
   /** Its title, if that depends on the entity. */
   readonly titleOf: ((entity: object) => unknown) | undefined;
   /** The compiled `when` option. */
@@ -222,6 +224,7 @@ export function compileLink(
     entry,
     relation,
     attributes: attributesOf(link, relation.curie, shownMethod),
+    asSelf: selfForm(link),
     titleOf: compileTitle(title, description),
     isInState: when === undefined ? undefined : compileWhen(when, description, catalog),
     entityParams,

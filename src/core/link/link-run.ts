@@ -23,7 +23,7 @@ export interface LinkGate {
 /** The relations that are wanted, as they go out. `undefined` stands for all. */
 export type RelFilter = ReadonlySet<string> | undefined;
 
-const [SELF, SHORTLINK] = [plainForm('self'), plainForm('shortlink')];
+const SHORTLINK = plainForm('shortlink');
 
 const NEEDS_ENTITY = 'Its "when" needs the entity. Pass { entity }, and not only its id.';
 
@@ -124,11 +124,12 @@ export class LinkRun {
         ? main
         : set.choose(set.canonical as Slot, entity, { ...options, params: undefined });
     const ofVariant = inVariant && inVariant !== main ? linker.href(inVariant, entity, options) : undefined;
-    if (typeof ofVariant === 'string') this.offer(SELF, inVariant as CompiledLink, ofVariant);
-    else if (main && typeof canonical === 'string') this.offer(SELF, main, canonical);
+    if (typeof ofVariant === 'string')
+      this.offer((inVariant as CompiledLink).asSelf, inVariant as CompiledLink, ofVariant);
+    else if (main && typeof canonical === 'string') this.offer(main.asSelf, main, canonical);
     else if (main && canonical && entity) {
       const href = linker.href(main, entity, options);
-      this.offer(SELF, main, typeof href === 'string' ? href : linker.drop(main.definition.id, 'self', href));
+      this.offer(main.asSelf, main, typeof href === 'string' ? href : linker.drop(main.definition.id, 'self', href));
     }
   }
 

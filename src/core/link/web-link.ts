@@ -78,6 +78,12 @@ export const plainForm = (rel: string, attributes?: Partial<WebLink>): LinkForm 
   titleOf: undefined,
 });
 
+const SELF = plainForm('self');
+
+/** `self` has those of the canonical link's attributes that HAL clients act on. */
+export const selfForm = ({ profile, deprecated }: LinkOptions): LinkForm =>
+  profile || deprecated ? plainForm('self', attributesOf({ profile, deprecated }, undefined)) : SELF;
+
 export const titleFor = ({ titleOf }: LinkForm, entity: object | undefined): string | undefined =>
   titleOf === undefined || entity === undefined ? undefined : scalarText(titleOf(entity));
 

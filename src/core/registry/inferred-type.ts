@@ -91,6 +91,10 @@ export type InferredRel<Options> = Extract<
   string
 >;
 
+export type InferredSignedRel<Options, Links = DeclaredLinks<Options>> = {
+  [Rel in keyof Links]: [Get<Forms<Links[Rel]>, 'signed'>] extends [true | object] ? Rel : never;
+}[keyof Links];
+
 export type InferredOperation<Options> = Extract<
   Get<Forms<DeclaredLinks<Options>[keyof DeclaredLinks<Options>]>, 'operation'>,
   string

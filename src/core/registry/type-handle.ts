@@ -2,8 +2,23 @@ import type { StandardOperation } from '../entity/rels.js';
 import type { LinksOptions } from '../link/options.js';
 import type { WebLink } from '../link/web-link.js';
 import type { ClasslessPlugin } from '../plugin/metadata.js';
-import type { InferredOperation, InferredParams, InferredRel, InferredRow } from './inferred-type.js';
-import type { BuiltEntity, BuiltOperation, BuiltParams, BuiltRel, TypeIdOf, UrlOptions, Values } from './typed-url.js';
+import type {
+  InferredOperation,
+  InferredParams,
+  InferredRel,
+  InferredRow,
+  InferredSignedRel,
+} from './inferred-type.js';
+import type {
+  BuiltEntity,
+  BuiltOperation,
+  BuiltParams,
+  BuiltRel,
+  BuiltSignedRel,
+  TypeIdOf,
+  UrlOptions,
+  Values,
+} from './typed-url.js';
 
 type InstanceOf<Type> = Type extends abstract new (...args: never[]) => infer Entity ? Entity : never;
 
@@ -26,11 +41,14 @@ type RowOf<Type> =
       ? BuiltEntity<IdOf<Type>>
       : InstanceOf<Type>;
 
-/** Modules may add links and operations, which only `relway build` can know of. */
+/** Modules may add links and operations, which only `relway build` can know of. `url` refuses a signed link. */
 type RelOf<Type> =
   IsInferred<Type> extends true
-    ? InferredRel<OptionsOf<Type>> | BuiltRel<IdOf<Type>, never>
-    : BuiltRel<IdOf<Type>, string>;
+    ? Exclude<
+        InferredRel<OptionsOf<Type>> | BuiltRel<IdOf<Type>, never>,
+        InferredSignedRel<OptionsOf<Type>> | BuiltSignedRel<IdOf<Type>>
+      >
+    : Exclude<BuiltRel<IdOf<Type>, string>, BuiltSignedRel<IdOf<Type>>>;
 
 type OperationOf<Type> =
   | StandardOperation

@@ -3,7 +3,7 @@ import type { UrlExtras } from '../link/url.js';
 
 /**
  * The declaration file of `relway build` fills this in: for each type id and rel, the names of the parameters
- * that `url` needs with no entity, and those that it needs even with one. While it is empty, any string compiles.
+ * that `url` needs with no entity, and those that it needs even with one, or `'signed'`. While it is empty, any string compiles.
  */
 // biome-ignore lint/suspicious/noEmptyInterface: the generated declaration file merges into it
 export interface KnownLinks {}
@@ -96,8 +96,15 @@ type Arguments<Needs> = [Needs] extends [[infer Alone extends string, infer Alwa
       ]
   : [options?: UrlOptions];
 
-export type UrlArguments<S, Rel> = [S] extends [TypeId]
-  ? [Rel] extends [keyof KnownLinks[S]]
-    ? Arguments<KnownLinks[S][Rel]>
-    : [options?: UrlOptions]
-  : [options?: UrlOptions];
+/** The rels that only `signedUrl` builds. */
+export type BuiltSignedRel<Id> = Id extends TypeId
+  ? { [Rel in keyof KnownLinks[Id]]: KnownLinks[Id][Rel] extends 'signed' ? Rel : never }[keyof KnownLinks[Id]]
+  : never;
+
+export type UrlArguments<S, Rel> = [Rel] extends [BuiltSignedRel<TypeIdOf<S>>]
+  ? [options: 'This link is signed. Use signedUrl().']
+  : [S] extends [TypeId]
+    ? [Rel] extends [keyof KnownLinks[S]]
+      ? Arguments<KnownLinks[S][Rel]>
+      : [options?: UrlOptions]
+    : [options?: UrlOptions];

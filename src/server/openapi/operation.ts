@@ -1,4 +1,5 @@
 import type { Bag } from '../../core/base/record.js';
+import { lifeOf } from '../../core/describe/url-life.js';
 import type { Method, ServedRel } from '../../core/entity/rels.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import { operationFor } from '../../request/methods.js';
@@ -13,6 +14,7 @@ import { queryParameters } from './paths.js';
 import {
   entitySchemas,
   LINKS_ONLY,
+  PROBLEM_CONTENT,
   pageSchemas,
   problemResponses,
   readResponses,
@@ -158,20 +160,23 @@ export function describeOperation(
   // The routes of one link in several languages share its name.
   const inLanguage =
     language === undefined || language === languages?.default ? [] : [`in_${language.replaceAll('-', '_')}`];
-  return {
+  const needs = link.isSigned ? 'a signed URL, and no account' : `the operation "${operationFor(endpoint, method)}"`;
+  const operation = {
     operationId: [route.name, method.toLowerCase(), ...inLanguage, ...without.map((name) => `without_${name}`)].join(
       '.',
     ),
     tags: [type.id],
     summary: `${type.definition.label}: ${link.attributes?.title ?? route.rel}`,
-    description: `Needs the operation "${operationFor(endpoint, method)}".${link.isInState ? ' It is possible only in some states of the entity.' : ''}`,
+    description: `Needs ${needs}.${link.isInState ? ' It is possible only in some states of the entity.' : ''}`,
     ...(language && !languages?.prefixes && { servers: serversOf(core, language) }),
     ...details,
     responses: {
       ...(details.responses as Bag),
-      ...(link.declaration.decorative?.length && { 308: MOVED }),
+      ...(link.isSigned && { 403: undefined }),
+      ...(link.declaration.decorative?.length && !link.isSigned && { 308: MOVED }),
       ...(link.isInState && method !== 'GET' && problemResponses(409)),
     },
     parameters: parameters.size > 0 ? [...parameters.values()] : undefined,
   };
+  return { ...operation, ...lifeOf(link, operation, { refusal: PROBLEM_CONTENT }) };
 }

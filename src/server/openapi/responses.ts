@@ -14,10 +14,12 @@ const PROBLEMS = {
   default: 'Another refusal or failure, such as 406, 413, 415 or 503.',
 };
 
+export const PROBLEM_CONTENT: Bag = { 'application/problem+json': { schema: ref('http.Problem') } };
+
 export const PROBLEM_RESPONSES: Bag = Object.fromEntries(
   Object.entries(PROBLEMS).map(([status, description]) => [
     `Problem.${status}`,
-    { description, content: { 'application/problem+json': { schema: ref('http.Problem') } } },
+    { description, content: PROBLEM_CONTENT },
   ]),
 );
 
