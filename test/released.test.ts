@@ -44,6 +44,19 @@ test.each(DATABASES)('tables with a composite id and the newer kinds of value on
   expect((await lines.save({ ...current, due: '2031-01-01' }, { expected: current })).rev).toBe(3);
 });
 
+test('a manifest of format 3 opens', () => {
+  const manifest = JSON.parse(file('3/manifest.json'));
+  const { url, match, links } = createRegistry({ manifest });
+  expect(manifest.format).toBe(3);
+  expect(match('/articles/hello').route.movedTo).toBe('/posts/{post}');
+  expect(match('/posts/1/share').route.signed).toBe(true);
+  expect(() => url('post', 'share', { entity: { id: 1 } })).toThrow('it is signed');
+  expect(links('post', { entity: { id: 1 } }).slice(1)).toMatchObject([
+    { href: '/posts/1', profile: 'https://example.com/post' },
+    { href: '/posts/1/publish', method: 'POST', deprecation: '/notes/publish' },
+  ]);
+});
+
 test('a manifest of format 2 opens', () => {
   const manifest = JSON.parse(file('2/manifest.json'));
   const { url, match, links } = createRegistry({ manifest });

@@ -3,7 +3,7 @@ import { createRegistry, MemoryStorage, RelwayError } from 'relway';
 import { createHandler } from 'relway/http';
 import { parseTemplate } from 'relway/template';
 import { expect, test, vi } from 'vitest';
-import { fingerprint } from '../../src/core/base/fingerprint.js';
+import { hashOf } from '../../src/core/registry/manifest.js';
 import { clientOf } from '../support/client.js';
 import { registryOf } from '../support/registry.js';
 import { signerOf } from '../support/signing.js';
@@ -51,25 +51,21 @@ test('URL matching', () => {
   );
 });
 
-test('manifests, with a hash that fits', () => {
-  const { hash: _, ...saved } = JSON.parse(readFileSync('test/released/1/manifest.json', 'utf8'));
+test.each([1, 2, 3])('manifests of format %i, with a hash that fits', (format) => {
+  const { hash: _, ...saved } = JSON.parse(readFileSync(`test/released/${format}/manifest.json`, 'utf8'));
   return fuzz([JSON.stringify({ ...saved, entityTypes: saved.entityTypes.slice(0, 4) })], (text) => {
     let manifest = text;
     try {
       const parsed = JSON.parse(text);
-      manifest = {
-        ...parsed,
-        hash: fingerprint(
-          JSON.stringify([parsed.baseUrl, parsed.relationNamespace, parsed.relations, parsed.entityTypes]),
-        ),
-      };
+      manifest = { ...parsed, hash: hashOf(parsed) };
     } catch {
       // Then it goes in as text.
     }
     const registry = createRegistry({ manifest });
+    for (const { template } of registry.routes()) registry.match(template.replace(/\{\w+\}/g, '1'));
     for (const { id } of registry.definitions()) {
       for (const { href } of registry.links(id, {
-        entity: { nid: 1, cid: 1, vid: 1, node: 1, author: 1, tags: [1], type: 'page' },
+        entity: { id: 1, nid: 1, cid: 1, vid: 1, node: 1, author: 1, tags: [1], type: 'page' },
       }))
         registry.match(href);
     }
