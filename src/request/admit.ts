@@ -1,7 +1,7 @@
 // From a located request and its account to a verdict: existence and tenant, access, state, and a stale slug.
 import type { AccessChecker } from '../core/access/checker.js';
 import type { EntityReader } from '../core/access/loader.js';
-import { mayLearnUrl, redirectFor, successorHref, successorOptions } from '../core/access/redirect.js';
+import { mayLearnUrl, redirectFor, successorFor, successorHref, successorOptions } from '../core/access/redirect.js';
 import { type Resolved, resolveRoute } from '../core/access/resolve.js';
 import { own } from '../core/base/record.js';
 import { foldRel } from '../core/entity/rels.js';
@@ -70,12 +70,12 @@ function refused(error: unknown, fit: Refused['fit']): Refused {
 }
 
 /** A response depends on the entities that its path names. */
-function recordRoute({ core, checker: { observer }, type, link, found }: AccessContext): void {
+function recordRoute({ core, checker: { observer }, type, link, found }: Omit<AccessContext, 'operation'>): void {
   if (found.entity) observer?.recordRead(type, found.entity);
   // Only canonical URLs are kept unique. A write to any entity of the type may change which one this look-up by fields
   // finds.
   const isByFields = found.entity && !link.placeholders.some(({ role }) => role === 'id');
-  if (isByFields && foldRel(link.rel) !== 'canonical') observer?.recordRead(type);
+  if (isByFields && (link.successor || foldRel(link.rel) !== 'canonical')) observer?.recordRead(type);
   for (const { name, target } of link.placeholders) {
     const parent = own(found.entities, name);
     if (target && parent) observer?.recordRead(core.type(target.id), parent);
@@ -123,15 +123,22 @@ const redirectOptions = ({ core, rules, located: { linkOptions } }: Hearing<Serv
 async function judgeFormer(hearing: Hearing<Served>, former: CompiledLink): Promise<Moved | Refused> {
   const { core, checker, located } = hearing;
   const type = core.type(former.definition.id);
-  const found = await findIfLoadable(hearing, former);
-  const entity = found?.entity;
-  if (entity) checker.observer?.recordRead(type, entity);
+  // A list's or a form's URL is only rewritten, so the answer does not tell whether its parent exists.
+  const found = former.successor?.entityParams.length ? await findIfLoadable(hearing, former) : NOTHING;
+  const [entity, options] = [found?.entity, redirectOptions(hearing)];
   const mayLearn =
-    found &&
-    (!entity || !hasAccessRules(core) || (await mayLearnUrl(checker, type, former.successor as CompiledLink, entity)));
+    !entity ||
+    !hasAccessRules(core) ||
+    (await mayLearnUrl(checker, type, successorFor(core, former, entity, options), entity));
   const request = { params: located.params, search: located.requestUrl.search };
-  const location = mayLearn && redirectFor(core, former, request, entity, redirectOptions(hearing));
-  return location ? { kind: 'moved', location } : refused(notFound(), 'missing');
+  const location = found && mayLearn && redirectFor(core, former, request, entity, options);
+  if (!location) {
+    // The tags of a shared answer would name the entity.
+    checker.observer?.cache?.forbid();
+    return refused(notFound(), 'missing');
+  }
+  recordRoute({ core, checker, type, link: former, found });
+  return { kind: 'moved', location };
 }
 
 const SIGNATURE_PROBLEMS = {

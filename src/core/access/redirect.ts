@@ -35,7 +35,14 @@ export function redirectFor(
   entity: object | undefined,
   options: ResolvedLinkOptions,
 ): string | undefined {
-  if (link.successor) return successorHref(core, link, search, entity, successorOptions(link, params, entity, options));
+  if (link.successor)
+    return successorHref(
+      core,
+      link,
+      search,
+      entity,
+      successorOptions(link, params, entity, options, successorFor(core, link, entity, options)),
+    );
   if (!entity || !link.declaration.decorative || link.isSigned) return undefined;
   const decorative = link.placeholders.filter((it) => it.decorative);
   const isStale = decorative.some((placeholder) => {
@@ -50,14 +57,31 @@ export function redirectFor(
   return href.replace(/\?.*/s, '') + (search && `?${encodeReserved(toWellFormed(search))}`);
 }
 
+/** The link that a former one leads to. The entity's bundle or the host's language may have a form of its own. */
+export function successorFor(
+  core: Core,
+  former: CompiledLink,
+  entity: object | undefined,
+  options: ResolvedLinkOptions,
+): CompiledLink {
+  const successor = former.successor as CompiledLink;
+  const { links } = core.type(former.definition.id);
+  const slot = links.slotsOf(successor.rel).find((it) => links.compiled([it]).includes(successor));
+  const { variant, bundle } = successor.declaration;
+  if (!slot || successor.isSigned || bundle !== undefined) return successor;
+  const chosen = links.choose(slot, entity, { ...options, variant });
+  return chosen && !chosen.isSigned ? chosen : successor;
+}
+
 /** The options with which a former link's values fill the present one. What the entity knows goes before them. */
 export function successorOptions(
   former: CompiledLink,
   params: RouteParams,
   entity: object | undefined,
   options: ResolvedLinkOptions,
+  link = former.successor as CompiledLink,
 ) {
-  const values = (former.successor as CompiledLink).placeholders.flatMap(({ name, role, key, inPath, inBase }) => {
+  const values = link.placeholders.flatMap(({ name, role, key, inPath, inBase }) => {
     const isOfEntity =
       entity !== undefined &&
       inPath &&
@@ -74,7 +98,9 @@ export function successorOptions(
   return { ...options, params: Object.fromEntries(values) };
 }
 
-/** The present URL for one of a former template. It keeps the query, less what either template has a place for. */
+const keyOf = (pair: string) => [...new URLSearchParams(pair).keys()][0] as string;
+
+/** The present URL for one of a former template. It keeps the query, less what was part of the former address. */
 export function successorHref(
   core: Core,
   former: CompiledLink,
@@ -82,18 +108,28 @@ export function successorHref(
   entity: object | undefined,
   options: ResolvedLinkOptions,
 ): string | undefined {
-  const link = former.successor as CompiledLink;
+  const link = successorFor(core, former, entity, options);
   const href = core.linker.href(link, entity, options);
   if (typeof href !== 'string') return undefined;
-  const [path, own = ''] = href.split('?');
+  const [path, built = ''] = href.split('?');
+  // An optional parameter passes as the client wrote it, unless a signature covers it or it moves to or from the path.
+  const passes = (key: string) =>
+    !link.isSigned &&
+    [former, link].every(
+      ({ entry, placeholders }) =>
+        !entry?.query.some((it) => it.key === key && !it.optional) &&
+        !placeholders.some(({ name, inPath, optional }) => name === key && (inPath || !optional)),
+    );
+  const own = built.split('&').filter(Boolean);
   const taken = [
     ...(former.entry?.query ?? []).map(({ key }) => key),
-    ...new URLSearchParams(own).keys(),
+    ...own.map(keyOf),
     ...(link.isSigned ? [SIGNATURE] : []),
   ];
   const kept = encodeReserved(toWellFormed(search))
     .split('&')
-    .filter((pair) => !taken.includes([...new URLSearchParams(pair).keys()][0] as string));
-  const query = [own, ...kept].filter(Boolean).join('&');
+    .filter((pair) => pair !== '' && (passes(keyOf(pair)) || !taken.includes(keyOf(pair))));
+  const keptKeys = kept.map(keyOf);
+  const query = [...own.filter((pair) => !keptKeys.includes(keyOf(pair))), ...kept].join('&');
   return query ? `${path}?${query}` : path;
 }

@@ -55,6 +55,8 @@ function fieldsInUrl(type: RuntimeType, link: CompiledLink, params: RouteParams)
 function isLinkOfBundle({ links }: RuntimeType, link: CompiledLink, entity: object): boolean {
   const { bundle, variant } = link.declaration;
   if (bundle !== undefined) return links.bundleOf(entity) === bundle;
+  // A former template may be older than the bundle's own link.
+  if (link.successor) return true;
   return links.linkFor(link.rel, entity, { variant, language: link.language })?.declaration.bundle === undefined;
 }
 
@@ -91,11 +93,17 @@ async function findByFields(
         kind === 'shared' || own(params, name) === undefined || Object.hasOwn(filter, key ?? ''),
     ) &&
     (link.declaration.bundle !== undefined || type.links.find(link.rel)?.overrides === undefined);
-  const candidates = await loader.list(type, { filter, limit: isExact ? 1 : MAX_CANDIDATES });
+  // Nothing keeps the values of a former template unique, and a redirect must not guess between two entities.
+  const wanted = link.successor ? 2 : 1;
+  const candidates = await loader.list(type, { filter, limit: isExact ? wanted : MAX_CANDIDATES });
   const isInReach = reachWith(core, params, loader);
-  for (const it of candidates)
-    if (belongs(core, link, params, it, {}) && isLinkOfBundle(type, link, it) && (await isInReach(type, it))) return it;
-  return undefined;
+  const found: object[] = [];
+  for (const it of candidates) {
+    if (belongs(core, link, params, it, {}) && isLinkOfBundle(type, link, it) && (await isInReach(type, it)))
+      found.push(it);
+    if (found.length === wanted) break;
+  }
+  return found.length === 1 ? found[0] : undefined;
 }
 
 async function loadRevision(

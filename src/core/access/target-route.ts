@@ -97,7 +97,7 @@ export function mayUseTargetRoute(
     const keyOf = (row: object) => type.identity.keyOf(idOf(row, type.definition, core));
     const reached =
       entity && found.entity && target === type && keyOf(found.entity) === keyOf(entity) ? entity : found.entity;
-    if (reached && link.isInState?.(reached) === false) return false;
+    if (reached && (link.successor ?? link).isInState?.(reached) === false) return false;
     const allowed = await checker.may(target, link.operation, reached, found.bundle);
     return allowed && (link.operation !== 'create' || mayViewParents(core, checker, link, found));
   });

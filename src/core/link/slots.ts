@@ -7,7 +7,8 @@ import { isOverride, isRouted, type LinkDefinition, linkKey, memberSuffix, relOf
 import { foldRel } from '../entity/rels.js';
 import { suggestLanguage } from '../routing/languages.js';
 import { routeName } from '../routing/route.js';
-import { type Compilation, type CompiledLink, compileLink, type LinkSource } from './compiled-link.js';
+import type { Compilation, CompiledLink } from './compiled-link.js';
+import { compileWithFormers, hasPlaceholder } from './formers.js';
 
 /** A default link, and those that take its place for a variant or a bundle, the most specific first. */
 export interface Choices {
@@ -55,35 +56,6 @@ function groupLinks(declared: readonly Declared[]): Declared[][] {
     groups.set(head, each === head ? [each, ...members] : [...members, each]);
   }
   return [...groups.values()];
-}
-
-const hasPlaceholder = (template: string, name: string) => new RegExp(`\\{[^}]*\\b${name}\\b`).test(template);
-
-/** Compiles a link, and each of its former templates with the same options. */
-function compileWithFormers(
-  definition: EntityTypeDefinition,
-  source: LinkSource,
-  compilation: Compilation,
-): CompiledLink {
-  const successor = compileLink(definition, source, compilation);
-  const { formerly, decorative = [], when: _, ...options } = source.link;
-  if (formerly === undefined) return successor;
-  successor.formers = formerly.map((given) => {
-    const template = /^\{?\//.test(given) ? given : `/${given}`;
-    if (!isRouted({ template: given }))
-      throw new RelwayError(
-        'INVALID_DECLARATION',
-        `"formerly" has ${given}, which is no path. Write one such as /articles/{id}.`,
-      );
-    // A slug that stands alone in the old URL is what finds the entity.
-    const adorning = decorative.filter((name) => hasPlaceholder(template, name) && template.split('{').length > 2);
-    return compileLink(
-      definition,
-      { ...source, link: { ...options, template, decorative: adorning }, successor },
-      compilation,
-    );
-  });
-  return successor;
 }
 
 /**

@@ -28,7 +28,8 @@ export function createRegistry(options: RegistryOptions = {}): Registry {
     options.manifest !== undefined || ('manifest' in options && !hasDeclarations)
       ? openManifest(options, registry)
       : new Core(settings, readDeclarations(options, problems), problems, registry);
-  throwIfAny(formerProblems(core));
+  // A manifest was checked when it was built, with the functions that it lacks.
+  if (options.manifest === undefined) throwIfAny(formerProblems(core));
   keepKeys(core, signingKeys);
   const signed =
     signingKeys.length > 0 || options.manifest ? undefined : [...core.linksByRoute.values()].find((it) => it.isSigned);
