@@ -20,7 +20,7 @@ test('check --against accepts formerly, names it as the fix, and knows what ends
   const now = `links: { canonical: { template: '/a/{a}', formerly: ['/kept/{id}'] },
     up: '/parent/{a}', mended: { template: '/new/{a}', formerly: ['/m/{a}'] }, open: { template: '/o/{a}', signed: true },
     letter: { template: '/mail/{a}', signed: true }, reset: '/r/{a}',
-    share: { template: '/share/{a}', signed: true, formerly: ['/s/{a}'] } }`;
+    share: { template: '/share/{a}', signed: true, formerly: ['/s/{id}'] } }`;
   const { relway, write } = project(configOf({ a: before }, KEYS));
   await relway('build', '--out', 'v1');
   write('relway.config.ts', configOf({ a: now }, KEYS));

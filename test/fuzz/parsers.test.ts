@@ -3,6 +3,7 @@ import { createRegistry, MemoryStorage, RelwayError } from 'relway';
 import { createHandler } from 'relway/http';
 import { parseTemplate } from 'relway/template';
 import { expect, test, vi } from 'vitest';
+import { fingerprint } from '../../src/core/base/fingerprint.js';
 import { hashOf } from '../../src/core/registry/manifest.js';
 import { clientOf } from '../support/client.js';
 import { registryOf } from '../support/registry.js';

@@ -68,7 +68,9 @@ function reachedBy(
   return keepsValues ? reached : undefined;
 }
 
-const namesOf = ({ placeholders }: CompiledLink) => String(placeholders.map(({ name }) => name).sort());
+/** A signature covers these names. An id is not signed under its placeholder's. */
+const namesOf = ({ placeholders }: CompiledLink) =>
+  String(placeholders.flatMap(({ name, role }) => (role === 'id' ? [] : name)).sort());
 
 /** Why a URL that still reaches its route is no longer admitted there. */
 function signatureChange(link: CompiledLink, reached: CompiledLink): Pick<BrokenUrl, 'change' | 'fix'> | undefined {

@@ -101,10 +101,15 @@ export type BuiltSignedRel<Id> = Id extends TypeId
   ? { [Rel in keyof KnownLinks[Id]]: KnownLinks[Id][Rel] extends 'signed' ? Rel : never }[keyof KnownLinks[Id]]
   : never;
 
-export type UrlArguments<S, Rel> = [Rel] extends [BuiltSignedRel<TypeIdOf<S>>]
-  ? [options: 'This link is signed. Use signedUrl().']
-  : [S] extends [TypeId]
-    ? [Rel] extends [keyof KnownLinks[S]]
-      ? Arguments<KnownLinks[S][Rel]>
-      : [options?: UrlOptions]
-    : [options?: UrlOptions];
+type UnsignedArguments<S, Rel> = [S] extends [TypeId]
+  ? [Rel] extends [keyof KnownLinks[S]]
+    ? Arguments<KnownLinks[S][Rel]>
+    : [options?: UrlOptions]
+  : [options?: UrlOptions];
+
+/** A type with no signed link is told first, so that a rel that is a type parameter still compiles there. */
+export type UrlArguments<S, Rel, Signed = BuiltSignedRel<TypeIdOf<S>>> = [Signed] extends [never]
+  ? UnsignedArguments<S, Rel>
+  : [Rel] extends [Signed]
+    ? [options: 'This link is signed. Use signedUrl().']
+    : UnsignedArguments<S, Rel>;
