@@ -31,7 +31,7 @@ export { type PagePosition, pageLinks } from './core/present/page-links.js';
 export { type Presented, type PresentOptions, present } from './core/present/present.js';
 export { createRegistry } from './core/registry/create-registry.js';
 export type { RegistryOptions } from './core/registry/options.js';
-export type { Registry, Resolution } from './core/registry/registry.js';
+export type { Registry, Resolution, SigningRegistry } from './core/registry/registry.js';
 export type { TypeHandle } from './core/registry/type-handle.js';
 export type { KnownLinks, KnownTypes, UrlOptions } from './core/registry/typed-url.js';
 export type { PathProcessor } from './core/routing/alias.js';

@@ -10,17 +10,17 @@ import { handlerMethods } from './handler-methods.js';
 import { linkMethods } from './link-methods.js';
 import { openManifest } from './manifest.js';
 import { checkRegistryOptions, type RegistryOptions } from './options.js';
-import type { Registry } from './registry.js';
+import type { Registry, SigningRegistry } from './registry.js';
 import { signingMethods } from './signing-methods.js';
 import { typeHandle } from './type-handle.js';
 import type { Subject } from './typed-url.js';
 
 /** Builds the definitions and the route table. All faults in the declarations are thrown together, as `INVALID_DEFINITIONS`. */
-export function createRegistry(options: RegistryOptions = {}): Registry {
+export function createRegistry(options: RegistryOptions = {}): SigningRegistry {
   checkRegistryOptions(options);
   const { signingKeys = [], ...keyless } = options;
   const settings = signingKeys.length > 0 ? keyless : options;
-  const registry = {} as Registry;
+  const registry = {} as SigningRegistry;
   const problems: DefinitionProblem[] = [];
   const hasDeclarations = (options.entityTypes ?? options.modules) !== undefined;
   // With nothing else to build from, a manifest that is undefined is one that failed to load.

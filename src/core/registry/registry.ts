@@ -51,14 +51,6 @@ export interface Registry {
     rel?: KnownRel<S, Rel>,
     ...options: UrlArguments<S, Rel>
   ): string;
-  /** The URL of a signed link, which holds for `expiresIn` seconds, or with `Infinity` for good. It takes the options of `url`. */
-  signedUrl<S extends Subject, Rel extends string>(
-    subject: KnownSubject<S>,
-    rel: KnownRel<S, Rel>,
-    options: UrlOptions & { readonly expiresIn: number },
-  ): Promise<string>;
-  /** Whether a URL is one that `signedUrl` gave, and still holds. For `boundTo` it loads the entity, unless it is given it. */
-  verifyUrl(url: string | URL, options?: { readonly entity?: object | null }): Promise<UrlStatus>;
   /** Every link of an entity, or those of a type that need no entity. It checks no access. */
   links<S extends Subject>(subject: KnownSubject<S>, options?: LinksOptions): WebLink[];
   /** Those links that `account` may follow. */
@@ -82,4 +74,16 @@ export interface Registry {
   resolve(url: string | URL): Promise<Resolution | undefined>;
   /** Every violation of the fields' rules. For a plain row, pass its type and the row. */
   validate(subject: Subject, entity?: object): Promise<Violation[]>;
+}
+
+/** What `createRegistry` gives. A stand-in for `Registry` that a program has written need not sign. */
+export interface SigningRegistry extends Registry {
+  /** The URL of a signed link, which holds for `expiresIn` seconds, or with `Infinity` for good. It takes the options of `url`. */
+  signedUrl<S extends Subject, Rel extends string>(
+    subject: KnownSubject<S>,
+    rel: KnownRel<S, Rel>,
+    options: UrlOptions & { readonly expiresIn: number },
+  ): Promise<string>;
+  /** Whether a URL is one that `signedUrl` gave, and still holds. For `boundTo` it loads the entity, unless it is given it. */
+  verifyUrl(url: string | URL, options?: { readonly entity?: object | null }): Promise<UrlStatus>;
 }
