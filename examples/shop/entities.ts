@@ -1,6 +1,7 @@
 import { Bundle, EntityType, Field, Link, LinkTo } from 'relway';
 import type { ControllerContext } from 'relway/http';
 import Sqids from 'sqids';
+import { z } from 'zod';
 import { type Address, orderForm } from './forms.js';
 
 const sqids = new Sqids({ minLength: 6 });
@@ -36,14 +37,26 @@ export class Product extends InShop {
   kind!: string;
   @Field({ type: 'string', required: true }) name!: string;
   @Field({ type: 'string', required: true }) slug!: string;
-  @Field({ type: 'integer', label: 'Price in cents', required: true }) price!: number;
+  @Field({
+    type: 'integer',
+    label: 'Price in cents',
+    required: true,
+    schema: z.number().min(0, 'Price must not be negative.'),
+  })
+  price!: number;
 }
 
 /** Storage gives this class for the products whose kind is "tea", and only they have its fields. */
 @Bundle('tea')
 export class Tea extends Product {
   @Field({ type: 'date' }) harvested?: string;
-  @Field({ type: 'integer', label: 'Minutes to steep', required: true }) minutes = 3;
+  @Field({
+    type: 'integer',
+    label: 'Minutes to steep',
+    required: true,
+    schema: z.number().min(1, 'Minutes must be at least 1.'),
+  })
+  minutes = 3;
 }
 
 /** The link's `when` has been checked. With `expected`, a process that has lost a race since then answers 409. */
@@ -93,5 +106,5 @@ export class Order extends InShop {
 export class OrderLine extends InShop {
   order!: number;
   productId!: number;
-  @Field({ type: 'integer', required: true }) quantity = 1;
+  @Field({ type: 'integer', required: true, schema: z.number().min(1, 'Quantity must be at least 1.') }) quantity = 1;
 }

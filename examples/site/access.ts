@@ -49,6 +49,8 @@ export const userAccess: AccessHandler<User, Account> = {
     return operation === 'view' || (operation === 'update' && account && entity?.uid === account.id) || undefined;
   },
   fieldAccess({ operation, field, entity, account }) {
+    // The first administrator stays one, so that somebody can always manage the site.
+    if (field === 'role' && operation === 'update' && entity?.uid === 1) return false;
     if (account?.role === 'admin') return true;
     if (field === 'email') return account !== undefined && entity?.uid === account.id;
     return field === 'role' && operation === 'update' ? false : undefined;
