@@ -1,10 +1,13 @@
 import type { LinkDefinition } from '../../core/entity/link.js';
+import type { ReferenceLink } from '../../core/link/reference.js';
 import { describeOrigin, originAt } from '../../core/plugin/provenance.js';
 import { splitUrl, stripPrefix } from '../../core/routing/base-url.js';
+import type { Core } from '../../core/runtime/core.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import { forbidden } from '../../request/problem.js';
 import { currentPath, type RequestContext } from '../api/context.js';
 import { providerOf, qualifiedName } from '../html/catalog.js';
+import type { DiagramType } from '../html/components/diagram.js';
 import { type Content, html } from '../html/markup.js';
 import type { Ui } from '../html/ui.js';
 import { parsePairs } from '../http/form-body.js';
@@ -83,15 +86,23 @@ function renderComponents(context: RequestContext, ui: Ui): Content {
 ${ui.render('table', { caption: 'Components', columns, rows })}`;
 }
 
+/** Reference fields and each `@LinkTo`, except the way back along a reference field, which has its arrow already. */
+function arrowsFrom(core: Core, { exposed, links }: RuntimeType): DiagramType['references'] {
+  const isWayBack = ({ target, by }: ReferenceLink) => by?.every((name) => core.type(target).fields.get(name)?.target);
+  return [
+    ...exposed.flatMap(({ name, target }) => (target ? { name, target } : [])),
+    ...links.references
+      .filter((it) => it.kind !== 'field' && !isWayBack(it))
+      .map(({ rel, target }) => ({ name: rel, target })),
+  ];
+}
+
 export async function explorerPage(context: RequestContext, ui: Ui): Promise<Page> {
   const { explorer } = pageOptions(context);
   if (typeof explorer === 'function' && (await explorer(context.checker.account)) !== true) throw forbidden();
   const url = parsePairs(context.requestUrl.search).get('url')?.[0]?.trim();
   const all = [...context.core.types.values()];
-  const nodes = all.map(({ id, exposed }) => ({
-    id,
-    references: exposed.flatMap(({ name, target }) => (target ? { name, target } : [])),
-  }));
+  const nodes = all.map((type) => ({ id: type.id, references: arrowsFrom(context.core, type) }));
   const targets = new Set(nodes.flatMap(({ references }) => references.map(({ target }) => target)));
   const types = nodes.filter(({ id, references }) => references.length > 0 || targets.has(id));
   const controls = [{ name: 'url', label: 'A URL or a path', value: url }];
