@@ -1,33 +1,8 @@
-// How the stored types refer to each other, as far as their declarations say.
+// Which other types a write may change, through the foreign keys between them.
 
 import type { Core } from '../../core/runtime/core.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
-
-/** A foreign key of `type`. It has no `field` if storage cannot be filtered by it. */
-export interface ForeignKey {
-  readonly type: RuntimeType;
-  readonly field: string | undefined;
-}
-
-function foreignKeysTo(core: Core, target: RuntimeType): ForeignKey[] {
-  return [...core.types.values()].flatMap((type) => {
-    if (!type.storage) return [];
-    const fields = [...type.fields.values()].flatMap((field) => (field.target === target.id ? field.name : []));
-    const links = type.links.references
-      .filter((reference) => reference.target === target.id && !reference.by)
-      .map(({ fields: [name = '', second] }) => (second === undefined && type.fields.has(name) ? name : undefined));
-    // A parent in a path, such as {book}, may be a plain column.
-    const parents = type.links
-      .compiled()
-      .flatMap(({ placeholders }) => placeholders)
-      .flatMap(({ key = '', target: parent }) =>
-        parent?.id === target.id && key !== type.identity.single?.key && type.fields.has(key) ? key : [],
-      );
-    const { bundle } = type.definition.keys;
-    const bundleKey = type.bundleSource === target ? [bundle] : [];
-    return [...new Set([...fields, ...links, ...parents, ...bundleKey])].map((field) => ({ type, field }));
-  });
-}
+import { type ForeignKey, foreignKeysTo } from '../operations/foreign-keys.js';
 
 const otherSides = new WeakMap<RuntimeType, RuntimeType[]>();
 
@@ -42,8 +17,8 @@ export function otherSidesOf(core: Core, type: RuntimeType): RuntimeType[] {
   found = [...type.fields.values()].flatMap(({ name, target, many, readOnly }) => {
     if (target === undefined) return [];
     const other = core.type(target);
-    const back = referrers.filter((key) => key.type === other && (other !== type || key.field !== name));
-    const isListAtBothEnds = many && back.some(({ field = '' }) => other.fields.get(field)?.many);
+    const back = referrers.filter((key) => key.type === other && (other !== type || !key.fields.includes(name)));
+    const isListAtBothEnds = many && back.some(({ fields: [field = ''] }) => other.fields.get(field)?.many);
     return (readOnly && (many || back.length > 0)) || isListAtBothEnds ? other : [];
   });
   otherSides.set(type, found);
@@ -53,8 +28,8 @@ export function otherSidesOf(core: Core, type: RuntimeType): RuntimeType[] {
 // A database may delete or change the rows that refer to a deleted one (ON DELETE CASCADE or SET NULL), and tell no one.
 
 /** Whether any row has this id in the foreign key. `undefined` if storage cannot tell. */
-async function isReferredTo({ type, field }: ForeignKey, id: unknown): Promise<boolean | undefined> {
-  if (field === undefined) return undefined;
+async function isReferredTo({ type, fields: [field, second] }: ForeignKey, id: unknown): Promise<boolean | undefined> {
+  if (field === undefined || second !== undefined) return undefined;
   try {
     return (await type.requireStorage().list({ filter: { [field]: id }, limit: 1 })).length > 0;
   } catch {

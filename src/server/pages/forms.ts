@@ -11,6 +11,7 @@ import { readForm } from '../http/form-body.js';
 import { createForms } from '../operations/type-links.js';
 import { redirectAfterWrite } from './after-write.js';
 import { pageFrame } from './anchors.js';
+import { renderDeleteEffects, renderLostTargets } from './delete-effects.js';
 import { isSearch } from './form-search.js';
 import { type OpenForm, openForm, type Purpose } from './form-setup.js';
 import { applyForm, orphanedEdits, VERSION_INPUT } from './form-write.js';
@@ -34,7 +35,11 @@ async function renderForm(
   const content = ui.render('form', {
     ...form,
     action: currentPath(context) + (context.requestUrl.search && `?${context.requestUrl.search}`),
-    elements: renderElements(ui, entries, open.searches, errors),
+    elements: [
+      purpose === 'delete' && (await renderDeleteEffects(context, frame.links)),
+      purpose === 'revert' && (await renderLostTargets(context)),
+      renderElements(ui, entries, open.searches, errors),
+    ],
     hidden: { [VERSION_INPUT]: version, [SHOWN_INPUT]: shownValues(elements) },
     dangerous: purpose === 'delete',
     cancel: frame.tabs.find(({ current, method }) => !current && !method)?.href ?? frame.breadcrumbs.at(-1)?.href,

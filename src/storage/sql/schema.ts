@@ -21,7 +21,7 @@ export interface Naming {
 }
 
 /** What one table should hold. */
-interface TableSpec {
+export interface TableSpec {
   readonly name: TableName;
   readonly isHistory: boolean;
   readonly columns: readonly { readonly field: StoredField; readonly name: string }[];

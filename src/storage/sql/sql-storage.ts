@@ -1,4 +1,4 @@
-import { type Kysely, sql } from 'kysely';
+import { CompiledQuery, type Kysely, sql } from 'kysely';
 import { RelwayError, show } from '../../core/base/error.js';
 import { refuseUnknownOptions } from '../../core/base/suggest.js';
 import type { EntityTypeDefinition } from '../../core/entity/definition.js';
@@ -6,6 +6,7 @@ import type { EntityId } from '../../core/entity/id-kind.js';
 import type { EntityStorage, ListQuery, RevisionQuery, WriteOptions } from '../../core/entity/storage.js';
 import { OPERATORS } from '../../core/field/kind.js';
 import { BUILT_IN_CLASS } from '../../core/plugin/instantiate.js';
+import { STORED_TABLE, type StoredTable } from '../delete-rules.js';
 import { type Key, Layout, type Row } from '../layout.js';
 import { readListQuery, readRevisionQuery, type Selection } from '../query.js';
 import { select } from '../select.js';
@@ -15,7 +16,7 @@ import { brokenConstraint, invalidFields } from './constraint.js';
 import type { Connection, Dialect } from './dialect.js';
 import { errorCodeOf, translate } from './failure.js';
 import { postgres } from './postgres/dialect.js';
-import { openTable, tableSpecs } from './schema.js';
+import { openTable, type TableSpec, tableSpecs } from './schema.js';
 import { sqlite } from './sqlite/dialect.js';
 import type { Table } from './table.js';
 import { appendRevision, deleteRevisions, deleteRow, insertRow, skippedError, updateRow } from './table-writes.js';
@@ -71,6 +72,7 @@ class SqlStorage implements Required<EntityStorage<object, Id>> {
   readonly #db: Kysely<unknown>;
   readonly #dialect: Dialect;
   readonly #layout: Layout;
+  readonly #spec: TableSpec;
   readonly #open: () => Promise<Tables>;
   #tables: Promise<Tables> | undefined;
 
@@ -80,6 +82,7 @@ class SqlStorage implements Required<EntityStorage<object, Id>> {
     this.#db = db.withoutPlugins();
     this.#dialect = dialect;
     this.#layout = layout;
+    this.#spec = wanted[0] as TableSpec;
     this.#open = async () => {
       const tables: Table[] = [];
       for (const spec of wanted) tables.push(await openTable(this.#db, layout, dialect, spec, createSchema));
@@ -162,6 +165,17 @@ class SqlStorage implements Required<EntityStorage<object, Id>> {
 
   async listRevisions(id: Id, query: RevisionQuery = {}): Promise<object[]> {
     return this.#history(id, readRevisionQuery(this.#layout, id, query));
+  }
+
+  [STORED_TABLE](): StoredTable {
+    const { name, columns } = this.#spec;
+    const isPostgres = this.#dialect === postgres;
+    return {
+      isPostgres,
+      name: isPostgres ? name.sql : name.bare,
+      columns: columns.map(({ field, name }) => ({ field: field.name, name })),
+      query: async (text, parameters) => (await this.#db.executeQuery(CompiledQuery.raw(text, parameters))).rows,
+    };
   }
 
   /** The current row is read first, so a save between the two reads can repeat a revision but never hide one. */

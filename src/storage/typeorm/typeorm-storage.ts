@@ -9,6 +9,7 @@ import { OPERATORS } from '../../core/field/kind.js';
 import { BUILT_IN_CLASS } from '../../core/plugin/instantiate.js';
 import { coreOf } from '../../core/runtime/core.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
+import { STORED_TABLE, type StoredTable } from '../delete-rules.js';
 import { Layout } from '../layout.js';
 import { readListQuery } from '../query.js';
 import { rowToSave } from '../write.js';
@@ -17,6 +18,7 @@ import { translateFailure } from './failure.js';
 import { Mapping } from './mapping.js';
 import { allowNativeSave } from './native-save.js';
 import { type Loaded, readByKeys, readList, toEntity } from './read.js';
+import { storedTable } from './stored-table.js';
 import { inTransaction, withManager } from './transaction.js';
 import { deleteRow, saveRow } from './write.js';
 
@@ -70,6 +72,10 @@ class TypeormStorage implements EntityStorage<object, Id> {
   async delete(id: Id, { expected }: WriteOptions<object> = {}): Promise<boolean> {
     const key = this.#layout.keyOf(id);
     return this.#write((mapping, manager) => deleteRow(mapping, manager, key, expected), false);
+  }
+
+  [STORED_TABLE](): StoredTable | undefined {
+    return storedTable(this.#source, this.#type, (...query) => this.#run((_, manager) => manager.query(...query)));
   }
 
   async #loadAll(ids: readonly Id[]): Promise<object[]> {

@@ -6,31 +6,59 @@ import type { Violation } from '../../../core/entity/validate.js';
 import { fieldValue } from '../../../core/runtime/plain-value.js';
 import type { OperationContext } from '../context.js';
 import { isDeeper } from '../depth.js';
+import { fieldRights } from '../field-rights.js';
 import { loadInReach } from '../tenancy.js';
 
-/** A target that the user may not view counts as one that does not exist. Those already referred to are not checked. */
+const idsIn = ({ core }: OperationContext, field: StoredField, holder: object | undefined): unknown[] =>
+  [(holder && fieldValue(field, holder, core)) ?? []].flat();
+
+/** A target that the user may not view counts as one that does not exist. Those that `original` refers to are not checked. */
+async function missingIds(
+  context: OperationContext,
+  field: StoredField,
+  entity: object,
+  original: object | undefined,
+): Promise<unknown[]> {
+  const { core, checker } = context;
+  const target = core.type(field.target);
+  const kept = new Set(idsIn(context, field, original));
+  const added = target.storage ? idsIn(context, field, entity).filter((id) => !kept.has(id)) : [];
+  const exists = await Promise.all(
+    added.map(async (id) => {
+      const loaded = await checker.loader.load(target, id);
+      return loaded && checker.mayView(target, loaded);
+    }),
+  );
+  return added.filter((_, at) => !exists[at]);
+}
+
 export async function referenceFaults(
   context: OperationContext,
   field: StoredField,
   entity: object,
   original: object | undefined,
 ): Promise<Violation[]> {
-  const { core, checker } = context;
-  const target = core.type(field.target);
-  const idsIn = (holder?: object) => [(holder && fieldValue(field, holder, core)) ?? []].flat();
-  const ids = idsIn(entity);
+  const ids = idsIn(context, field, entity);
   // Each id becomes a link and may be embedded, so repeating one target could make every read of the entity huge.
   if (new Set(ids).size < ids.length)
     return [{ path: [field.name], message: `${field.label} must name each only once.` }];
-  if (!target.storage) return [];
-  const kept = new Set(idsIn(original));
-  const checks = ids.map(async (id, at): Promise<Violation[]> => {
-    const loaded = kept.has(id) ? undefined : await checker.loader.load(target, id);
-    if (kept.has(id) || (loaded && (await checker.mayView(target, loaded)))) return [];
-    const message = `${field.label} refers to ${target.definition.label} ${id}, which was not found.`;
-    return [{ path: field.many ? [field.name, at] : [field.name], message }];
+  const { label } = context.core.type(field.target).definition;
+  const missing = new Set(await missingIds(context, field, entity, original));
+  return ids.flatMap((id, at) => {
+    const message = `${field.label} refers to ${label} ${id}, which was not found.`;
+    return missing.has(id) ? { path: field.many ? [field.name, at] : [field.name], message } : [];
   });
-  return (await Promise.all(checks)).flat();
+}
+
+/** By field, the ids in the path's revision that a revert cannot restore, as their targets are gone. */
+export async function lostTargets(context: OperationContext): Promise<Map<StoredField, unknown[]>> {
+  const { entity, revision } = context.found;
+  const lost = new Map<StoredField, unknown[]>();
+  for (const { field, writable } of (await fieldRights(context, context.type, entity)).values()) {
+    const ids = writable && field.target ? await missingIds(context, field, revision as object, entity) : [];
+    if (ids.length > 0) lost.set(field, ids);
+  }
+  return lost;
 }
 
 export async function bundleFaults(context: OperationContext, entity: object): Promise<Violation[]> {

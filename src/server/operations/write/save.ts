@@ -15,6 +15,7 @@ import { fieldRights } from '../field-rights.js';
 import { tenantValues } from '../tenancy.js';
 import { checkAddress } from './address.js';
 import { constraintViolations, valueViolations } from './constraint.js';
+import { lostTargets } from './integrity.js';
 import { newEntity } from './new-entity.js';
 import { keepForeignIds, takesForeignId, tenantFaults } from './tenant-faults.js';
 import { validateWrite } from './validate.js';
@@ -104,5 +105,11 @@ export async function revertEntity(context: OperationContext, entity: object): P
   const { core, type, found } = context;
   const writable = [...(await fieldRights(context, type, entity)).values()].filter((right) => right.writable);
   const values = new Map(writable.map(({ field }) => [field, fieldValue(field, found.revision as object, core)]));
+  for (const [field, lost] of await lostTargets(context)) {
+    const rest = field.many ? (values.get(field) as unknown[]).filter((id) => !lost.includes(id)) : [];
+    // A required reference that would be left empty stays as it is.
+    if (field.required && rest.length === 0) values.delete(field);
+    else values.set(field, field.many ? rest : null);
+  }
   return saveEntity(context, entity, { values, violations: [] });
 }
