@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { checkGeneratedSite } from './generated-site.js';
 import { checkLowestPeers } from './lowest-peers.js';
 import { checkNest } from './nest.js';
 import { pack, project, run } from './scratch.js';
@@ -49,6 +50,7 @@ for (const [name, source] of Object.entries({ tarball, 'git URL': `git+${pathToF
   console.log(`ok: from a ${name}, the quick start and the command run, and compile with no optional peer`);
 }
 
+await checkGeneratedSite(tarball);
 checkNest(tarball);
 checkTypeorm(tarball);
 checkLowestPeers(tarball, peerDependencies);
