@@ -6,6 +6,7 @@ import { anchor } from '../html/components/navigation.js';
 import { type Content, html } from '../html/markup.js';
 import { relatedLinkContext } from '../operations/context.js';
 import { type AffectedRows, deleteEffects, type Effect } from '../operations/read/delete-effects.js';
+import { loadLabels } from '../operations/read/label.js';
 import { lostTargets } from '../operations/write/integrity.js';
 import { anchorTo } from './anchors.js';
 import { collectionLabel, labelOf } from './labels.js';
@@ -35,8 +36,10 @@ function listHref(context: RouteContext, links: readonly WebLink[], { type, fiel
 async function renderRows(context: RouteContext, links: readonly WebLink[], affected: AffectedRows): Promise<Content> {
   const { type, fields, rows, isPartial } = affected;
   const related = relatedLinkContext(context);
+  const named = rows.slice(0, MAX_NAMED);
+  await loadLabels(context, type, named);
   const names = await Promise.all(
-    rows.slice(0, MAX_NAMED).map(async (row) => {
+    named.map(async (row) => {
       const link = await anchorTo(related, type, row);
       return link ? anchor(link) : labelOf(context, type, row);
     }),

@@ -9,6 +9,7 @@ import type { FormElement } from '../html/form/form.js';
 import type { SearchBox } from '../html/form/render.js';
 import type { Posted } from '../html/form/submit.js';
 import { offerFor, SEARCH_PREFIX } from './choices.js';
+import { unavailableLabel } from './labels.js';
 
 const SEARCH_BUTTON = '_relway_search';
 
@@ -45,10 +46,17 @@ export class FormChoices {
       chosen,
       search: search && toWellFormed(search),
     });
-    if (!isSearched) return choices;
+    const offered = choices && [...choices, ...this.unavailable(field, kept, choices)];
+    if (!isSearched) return offered;
     // A form handler may have asked for a control in which the id is typed.
     if (element.control && element.control !== 'select' && element.control !== 'checkboxes') return undefined;
     this.searches.set(element.name, { name, button: SEARCH_BUTTON, outcome });
-    return choices;
+    return offered;
+  }
+
+  /** The stored targets that are not among the choices. */
+  private unavailable({ target }: StoredField, kept: readonly string[], choices: readonly Choice[]): Choice[] {
+    const missing = target ? kept.filter((id) => !choices.some(({ value }) => String(value) === id)) : [];
+    return missing.map((value) => ({ value, label: unavailableLabel(this.context.core.type(target), value) }));
   }
 }

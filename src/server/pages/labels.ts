@@ -18,6 +18,10 @@ export async function labelOf(context: LinkContext, type: RuntimeType, entity: o
   return label || typeAndId(context, type, entity);
 }
 
+/** What stands for a target that is gone, or that the account may not view. `id` is the text of the stored id. */
+export const unavailableLabel = ({ definition, identity }: RuntimeType, id: string): string =>
+  `${definition.label} ${identity.single?.kind.format(id) ?? id} (not available)`;
+
 export async function bundleLabel(context: RouteContext, bundle: string): Promise<string> {
   const source = context.type.bundleSource;
   const stored = source?.definition.keys.label ? await context.checker.loader.load(source, bundle) : undefined;

@@ -9,6 +9,7 @@ import type { Content } from '../html/markup.js';
 import type { Ui } from '../html/ui.js';
 import { relatedLinkContext } from '../operations/context.js';
 import { anchorTo } from './anchors.js';
+import { unavailableLabel } from './labels.js';
 
 /** The URL that serves the files of an entity, or of the revision on the page, if the handler has one. */
 async function downloadBase(context: RouteContext, entity: object): Promise<string | undefined> {
@@ -44,5 +45,8 @@ export async function renderValue(context: RouteContext, ui: Ui, field: StoredFi
   const links = [value]
     .flat()
     .map((id) => byId.has(id) && anchorTo(relatedLinkContext(context), target, byId.get(id) as object));
-  return ui.render('value', { field, value, links: await Promise.all(links) });
+  const missing = target.storage ? [value].flat().filter((id) => !byId.has(id)) : [];
+  const choices =
+    field.choices ?? missing.map((id) => ({ value: id, label: unavailableLabel(target, field.valueKind.toText(id)) }));
+  return ui.render('value', { field: { ...field, choices }, value, links: await Promise.all(links) });
 }
