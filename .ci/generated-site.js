@@ -1,4 +1,4 @@
-// Follows docs/database.md in a project from `npm init -y`. That is CommonJS, so tsx loads the package in its own way.
+// Follows docs/built-in/database.md in a project from `npm init -y`. That is CommonJS, so tsx loads the package in its own way.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';

@@ -5,7 +5,7 @@ import { createProject, tsconfig } from './support/project.js';
 
 const pages = [
   'README.md',
-  ...readdirSync('docs')
+  ...readdirSync('docs', { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
@@ -80,7 +80,7 @@ test('every link between pages leads to a file and a heading', () => {
 
 test('every error code is explained', () => {
   const codes = [...textOf('dist/core/base/error.d.ts').matchAll(/'([A-Z_]+)'/g)].map(([, code]) => code);
-  expect([...textOf('docs/errors.md').matchAll(/^\| `(?!RELWAY_)([A-Z_]+)`/gm)].map(([, code]) => code).sort()).toEqual(
-    codes.sort(),
-  );
+  expect(
+    [...textOf('docs/reference/errors.md').matchAll(/^\| `(?!RELWAY_)([A-Z_]+)`/gm)].map(([, code]) => code).sort(),
+  ).toEqual(codes.sort());
 });

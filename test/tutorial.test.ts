@@ -1,4 +1,4 @@
-// Follows docs/tutorial.md: it writes each file, starts the server, and sends each request.
+// Follows docs/guide/tutorial.md: it writes each file, starts the server, and sends each request.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
@@ -30,7 +30,7 @@ async function replay(origin, exchange) {
 
 test('each step of the tutorial compiles, and answers as it shows', async () => {
   const project = createProject({}, ['express', 'tsx', '@types/express', '@types/node']);
-  const blocks = readFileSync('docs/tutorial.md', 'utf8').matchAll(/^```(typescript|console)\n(.*?)^```/gms);
+  const blocks = readFileSync('docs/guide/tutorial.md', 'utf8').matchAll(/^```(typescript|console)\n(.*?)^```/gms);
   let origin;
   let requests = 0;
   for (const [, language, text] of blocks) {

@@ -17,7 +17,7 @@ export function siteRegistry(storage: object, baseUrl: string): Registry {
   });
 }
 
-/** With the address of a Varnish that has the VCL of docs/caching.md, it keeps what anonymous readers see. */
+/** With the address of a Varnish that has the VCL of docs/built-in/caching.md, it keeps what anonymous readers see. */
 const varnishCache = (url: string): CacheOptions => ({
   maxAge: 86_400,
   header: 'xkey',

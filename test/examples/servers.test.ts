@@ -52,6 +52,8 @@ test('the TypeORM example pages, writes and keeps its other columns to itself', 
 test('the TypeORM guide quotes its example', () => {
   const textOf = (path) => readFileSync(path, 'utf8');
   const source = textOf('examples/typeorm/entities.ts') + textOf('examples/typeorm/main.ts');
-  const snippets = [...textOf('docs/typeorm.md').matchAll(/^```typescript\n(.*?)^```/gms)].map(([, code]) => code);
+  const snippets = [...textOf('docs/built-in/typeorm.md').matchAll(/^```typescript\n(.*?)^```/gms)].map(
+    ([, code]) => code,
+  );
   expect(snippets.map((code) => source.includes(code))).toEqual([true, true]);
 });

@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 /** Runs Varnish on loopback with the VCL of the docs, in front of `backendPort`. The benchmark uses it too. */
 export async function startVarnish(program, port, backendPort) {
-  const [, vcl] = /^```vcl\n(.*?)^```/ms.exec(readFileSync('docs/caching.md', 'utf8'));
+  const [, vcl] = /^```vcl\n(.*?)^```/ms.exec(readFileSync('docs/built-in/caching.md', 'utf8'));
   const folder = mkdtempSync(join(tmpdir(), 'relway-varnish-'));
   chmodSync(folder, 0o755);
   writeFileSync(join(folder, 'default.vcl'), vcl.replace('"3000"', `"${backendPort}"`));

@@ -1,4 +1,4 @@
-/** The stable name of a kind of failure. docs/errors.md explains each. */
+/** The stable name of a kind of failure. docs/reference/errors.md explains each. */
 export type ErrorCode =
   | 'INVALID_TEMPLATE'
   | 'INVALID_DEFINITIONS'

@@ -1,4 +1,4 @@
-// The state that `boundTo` ties a signed URL to. It is a part of the format that docs/url-life.md describes.
+// The state that `boundTo` ties a signed URL to. It is a part of the format that docs/reference/url-life.md describes.
 import { isObject, isPlainObject, read } from '../base/record.js';
 import type { CompiledLink } from '../link/compiled-link.js';
 import { referencedTypeId } from '../link/foreign-key.js';

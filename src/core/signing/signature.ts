@@ -1,5 +1,5 @@
 // The signature of a signed URL, and what it covers. People keep these URLs, so this format never changes: a new one
-// takes the next version. docs/url-life.md describes it.
+// takes the next version. docs/reference/url-life.md describes it.
 import { own } from '../base/record.js';
 import { foldRel } from '../entity/rels.js';
 import type { CompiledLink } from '../link/compiled-link.js';

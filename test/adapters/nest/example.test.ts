@@ -79,7 +79,7 @@ test('the code in the guide is from the example', () => {
   const source = readdirSync('examples/nest')
     .map((name) => textOf(`examples/nest/${name}`))
     .join('');
-  const snippets = [...textOf('docs/nest.md').matchAll(/^```typescript\n(.*?)^```/gms)].map(([, code]) => code);
+  const snippets = [...textOf('docs/guide/nest.md').matchAll(/^```typescript\n(.*?)^```/gms)].map(([, code]) => code);
   expect(snippets).not.toEqual([]);
   expect(snippets.filter((code) => !source.includes(code))).toEqual([]);
 });

@@ -13,7 +13,7 @@ test.each(samples)('a released URL of a $type.id still verifies', async ({ url, 
   expect(await registry.verifyUrl(url, { entity })).toBe('valid');
 });
 
-// A sample's `message` and `bound` were written from docs/url-life.md, and `message` lacks only the binding.
+// A sample's `message` and `bound` were written from docs/reference/url-life.md, and `message` lacks only the binding.
 test.each(samples)(
   'node:crypto gives the signature of a $type.id, as the docs describe it',
   ({ url, message, bound }) => {
