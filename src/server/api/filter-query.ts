@@ -12,7 +12,7 @@ import { MAX_OPERAND_LENGTH } from '../../storage/query.js';
 import { pathValues } from '../operations/context.js';
 import { isSearchable, wordsOf } from '../operations/read/search.js';
 import type { RouteContext } from './context.js';
-import { spellingOf } from './filter-value.js';
+import { type ReadValue, spellingOf } from './filter-value.js';
 import { fieldNamed, isBuiltIn, LIST_PARAMETERS, type Query, splitParameter } from './query.js';
 
 type Test = OperatorList[number];
@@ -30,10 +30,12 @@ export interface Filters {
 export const parameterFor = ({ name }: StoredField, test: Test): string =>
   test === 'eq' && !LIST_PARAMETERS.includes(name) ? name : `${name}[${test}]`;
 
-/** Throws 400 unless the text is something that storage can look for. */
-export function readSearchText(parameter: string, text: string): string {
-  const fault =
-    text.length > MAX_OPERAND_LENGTH ? `must have at most ${MAX_OPERAND_LENGTH} characters` : textFault(text);
+/** Why storage cannot look for the text, as the end of a sentence. */
+export const searchFault = (text: string): string | undefined =>
+  text.length > MAX_OPERAND_LENGTH ? `must have at most ${MAX_OPERAND_LENGTH} characters` : textFault(text);
+
+function readSearchText(parameter: string, text: string): string {
+  const fault = searchFault(text);
   if (fault) throw badParameter(parameter, `The text in ${show(parameter)} ${fault}.`);
   return text;
 }
@@ -41,6 +43,12 @@ export function readSearchText(parameter: string, text: string): string {
 function choiceFault({ choices }: StoredField, value: unknown): string | undefined {
   if (!choices || choices.some((choice) => String(choice.value) === String(value))) return undefined;
   return `must be one of: ${choices.map((choice) => choice.value).join(', ')}`;
+}
+
+/** The value that a field is compared with, or the end of a sentence that says why the text is none. */
+export function readValue({ core, type }: RouteContext, field: StoredField, test: Test, text: string): ReadValue {
+  const { value, fault } = spellingOf(core, type, field).read(text);
+  return { value, fault: fault ?? (EQUALITY_OPERATORS.includes(test) ? choiceFault(field, value) : undefined) };
 }
 
 function readFlag(parameter: string, text: string): boolean {
@@ -55,10 +63,8 @@ function readOperand(context: RouteContext, field: StoredField, test: Test, name
   if (test === 'contains' || test === 'startsWith') return readSearchText(name, first);
   if (texts.length > MAX_OPERAND_LENGTH)
     throw badParameter(name, `The filter ${show(name)} must have at most ${MAX_OPERAND_LENGTH} values.`);
-  const spelling = spellingOf(context.core, context.type, field);
   const values = texts.map((text) => {
-    const { value, fault = EQUALITY_OPERATORS.includes(test) ? choiceFault(field, value) : undefined } =
-      spelling.read(text);
+    const { value, fault } = readValue(context, field, test, text);
     if (fault) throw badParameter(name, `The filter ${show(name)} ${fault}. It is ${show(text)}.`);
     return value;
   });

@@ -21,10 +21,15 @@ export function parentTypes(core: Core, type: RuntimeType, field: StoredField): 
   return [...new Set(reverseLinks(core, type, field).map(({ parent }) => parent))];
 }
 
+/** A stored value, or with `fault` the end of a sentence that says why a text is none. */
+export interface ReadValue {
+  readonly value: unknown;
+  readonly fault?: string;
+}
+
 export interface FilterSpelling {
   readonly hasPublicForm: boolean;
-  /** The stored value, or the end of a sentence that says why the text is none. */
-  read(text: string): { value: unknown; fault?: string };
+  read(text: string): ReadValue;
   /** From the text of a stored value. */
   write(stored: string): string;
 }

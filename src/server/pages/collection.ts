@@ -8,7 +8,6 @@ import { withSuffix } from '../../core/link/suffix.js';
 import type { WebLink } from '../../core/link/web-link.js';
 import { currentPath, type RouteContext } from '../api/context.js';
 import { type OfferedLinks, offeredLinks } from '../api/link-actions.js';
-import { readListing } from '../api/paging.js';
 import { type Query, queryWith, splitParameter } from '../api/query.js';
 import { typeLinks } from '../api/resources/collection.js';
 import { type Anchor, anchor } from '../html/components/navigation.js';
@@ -21,7 +20,7 @@ import { loadLabels } from '../operations/read/label.js';
 import { isSortable } from '../operations/read/listing.js';
 import { createForms } from '../operations/type-links.js';
 import { anchorsOf, breadcrumbsOf, operationsOf } from './anchors.js';
-import { readPageQuery, renderFilter } from './filter.js';
+import { filterForm, listingFor, readPageQuery, renderFilter } from './filter.js';
 import { bundleLabel, collectionLabel, labelOf } from './labels.js';
 import type { Page } from './page.js';
 import { renderPager, renderTotal } from './paging.js';
@@ -65,7 +64,7 @@ function headingOf(context: RouteContext, query: Query, sort: string | undefined
   return isSortable(field) ? { label, sorted, href: withSuffix(currentPath(context), { query: next }) } : { label };
 }
 
-async function rowOf(context: RouteContext, ui: Ui, columns: readonly StoredField[], entity: object) {
+async function rowOf(context: RouteContext, ui: Ui, columns: readonly StoredField[], filter: Bag, entity: object) {
   const { type } = context;
   const [offered, visible, label] = await Promise.all([
     offeredLinks(context, type, entity),
@@ -76,10 +75,13 @@ async function rowOf(context: RouteContext, ui: Ui, columns: readonly StoredFiel
     columns.map((field) => (visible.includes(field) ? renderValue(context, ui, field, entity) : undefined)),
   );
   const href = offered.links.find(({ rel }) => rel === 'self')?.href;
+  const deletion = offered.links.find((link) => foldRel(offered.compiled.get(link)?.rel ?? '') === 'delete-form')?.href;
   return {
     label,
     cells: [href ? anchor({ href, label }) : label, ...cells],
-    operations: operationsOf(context, offered),
+    operations: operationsOf(context, offered).map((link) =>
+      link.href === deletion ? { ...link, href: withParents(context, link.href, filter) } : link,
+    ),
   };
 }
 
@@ -102,21 +104,26 @@ export async function collectionPage(context: RouteContext, ui: Ui): Promise<Pag
   const handler = type.handlers.find<ListHandler>('list');
   const fields = await listableFields(context);
   const pageQuery = readPageQuery(context, fields);
-  const { query } = pageQuery;
+  const isQueried = ({ name }: StoredField) =>
+    pageQuery.searches.has(name) || [...pageQuery.query.keys()].some((key) => splitParameter(key)[0] === name);
+  const lead = fields.find(({ name }) => name === (keys.label ?? type.identity.keys[0]));
+  const queried = fields.filter((field) => field !== lead && isQueried(field));
+  const columns = [...new Set([...columnsOf(context, fields, handler?.columns), ...queried])];
+  const form = await filterForm(context, pageQuery, [...new Set([...(lead ? [lead] : []), ...columns])], fields);
+  const { query } = form;
   const mayUse = (sort = '') =>
     sort.split(',').every((key) => fields.some(({ name }) => name === key.replace(/^-/, '')));
   const sort = query.get('sort') ?? (mayUse(handler?.sort) ? handler?.sort : undefined);
-  const listing = await readListing(context, query, fields, sort);
-  const { rows: entities, links, isFiltered } = listing;
+  const listing = await listingFor(context, form, fields, sort);
+  if (typeof listing === 'string') {
+    const content = [renderFilter(context, ui, form, true), ui.render('empty-state', { text: listing })];
+    return { heading, breadcrumbs: await breadcrumbsOf(context), content, status: 400 };
+  }
 
-  const lead = fields.find(({ name }) => name === (keys.label ?? type.identity.keys[0]));
-  const columns = columnsOf(context, fields, handler?.columns);
+  const { rows: entities, links, isFiltered } = listing;
   await loadLabels(context, type, entities, fields);
-  const rows = await Promise.all(entities.map((entity) => rowOf(context, ui, columns, entity)));
+  const rows = await Promise.all(entities.map((entity) => rowOf(context, ui, columns, listing.filter, entity)));
   const hasOperations = rows.some(({ operations }) => operations.length > 0);
-  const filtered = fields.filter(
-    ({ name }) => pageQuery.searches.has(name) || [...query.keys()].some((key) => splitParameter(key)[0] === name),
-  );
   const content = () => {
     if (rows.length === 0)
       return ui.render('empty-state', {
@@ -135,14 +142,13 @@ export async function collectionPage(context: RouteContext, ui: Ui): Promise<Pag
   };
   const compiled = new Map<WebLink, CompiledLink>();
   const others = await typeLinks(context, compiled);
-  const filterable = [...new Set([...(lead ? [lead] : []), ...columns, ...filtered])];
   return {
     heading,
     links: [...links, ...others],
     breadcrumbs: [...(await breadcrumbsOf(context)), ...(await parentAnchors(context, listing.filter))],
     actions: await actionsOf(context, { links: others, compiled }, listing.filter),
     content: [
-      (rows.length > 0 || isFiltered) && (await renderFilter(context, ui, pageQuery, filterable, fields, isFiltered)),
+      (rows.length > 0 || isFiltered) && renderFilter(context, ui, form, isFiltered),
       await renderTotal(context, ui, query, listing),
       handler?.render ? await handler.render({ entities, account: checker.account, ui, content }) : content(),
       renderPager(ui, links),

@@ -1,4 +1,4 @@
-// A list that is filtered by a parent links back to it, and hands it to the add form in the query of the form's URL.
+// A list that is filtered by a parent links back to it, and hands it to the add and delete forms in their URL's query.
 
 import { type Bag, own } from '../../core/base/record.js';
 import type { StoredField } from '../../core/entity/stored-field.js';
@@ -27,7 +27,22 @@ export function parentsInQuery(context: RouteContext): Bag {
   );
 }
 
-/** Adds to a form's URL those of the stored `values` that name a parent. */
+/**
+ * The fields that name the parent whose list this is. A reverse link starts its query with them, and so does the filter
+ * form of such a list. A reference that comes later in the query is a filter like any other.
+ */
+export function listParent(context: RouteContext): StoredField[] {
+  const { core, type, requestUrl } = context;
+  const [firstName] = new URLSearchParams(requestUrl.search).keys();
+  const parents = parentsInQuery(context);
+  const named = type.exposed.filter(({ name }) => Object.hasOwn(parents, name));
+  const first = named.find(({ name }) => name === firstName);
+  if (!first) return [];
+  const [parent] = parentTypes(core, type, first);
+  return parent?.identity.single ? [first] : named.filter((field) => parentTypes(core, type, field)[0] === parent);
+}
+
+/** Adds to a URL those of the stored `values` that name a parent. */
 export function withParents(context: RouteContext, href: string, values: Bag): string {
   const { core, type } = context;
   const present = new URLSearchParams(splitUrl(href).search);

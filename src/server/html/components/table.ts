@@ -11,7 +11,7 @@ export interface TableColumn {
   readonly sorted?: 'ascending' | 'descending';
 }
 
-const ARROWS = { ascending: ' ↑', descending: ' ↓' };
+const ARROWS = { ascending: '\u00a0↑', descending: '\u00a0↓' };
 
 function heading({ label, href, sorted }: TableColumn): Content {
   if (!href) return html`<th scope="col" class="fixed">${label}</th>`;
@@ -25,7 +25,7 @@ const table: BuiltIn = {
   css: `
 .table { width: 100%; border-spacing: 0; text-align: left; }
 .table th, .table td { padding: .65rem .85rem; vertical-align: baseline; }
-.table thead th { font-size: .85rem; font-weight: 600; color: var(--muted); white-space: nowrap; }
+.table thead th { font-size: .85rem; font-weight: 600; color: var(--muted); overflow-wrap: normal; }
 .table thead a { display: inline-block; padding-block: .15rem; color: inherit; text-decoration: none; }
 .table thead a:hover, .table [aria-sort] a { color: var(--text); text-decoration: underline; }
 .table tbody tr > * { border-top: 1px solid var(--line); }
@@ -33,6 +33,15 @@ const table: BuiltIn = {
 .table tbody th a { text-decoration: none; }
 .table td { font-size: .94rem; }
 .table td > div { max-width: 22rem; overflow-wrap: break-word; }
+.table .prose { display: -webkit-box; -webkit-box-orient: vertical; -webkit-line-clamp: 3; overflow: hidden; }
+.table time { white-space: normal; }
+.table:has(th:nth-child(9)) :is(thead th, td > div, td a) { overflow-wrap: anywhere; }
+@media (48rem < width <= 72rem) {
+  .table th, .table td { padding-inline: .5rem; }
+  .table tbody th { min-width: 7rem; }
+  /* A cell asks for little width, so a long word cannot widen the table, and then fills what its column gets. */
+  .table td > div { max-width: 11vw; min-width: 100%; }
+}
 @media (max-width: 48rem) {
   .table, .table thead, .table tbody, .table tbody tr { display: block; }
   .table thead tr { display: flex; flex-wrap: wrap; gap: 0 1rem; padding-inline: 1rem; }
@@ -72,6 +81,8 @@ export interface FilterControl {
   readonly type?: string;
   /** What its last search found. */
   readonly note?: string;
+  /** What is wrong with its value. */
+  readonly error?: string;
   /** It is for no column, and so is folded away. */
   readonly isExtra?: boolean;
 }
@@ -85,6 +96,25 @@ interface FilterProps {
   readonly reset?: string;
 }
 
+function filterControl(control: FilterControl, at: number): Content {
+  const { name, label, value = '', choices, type = 'text', note, error } = control;
+  const id = `filter-${at}`;
+  const step = (type === 'number' || (type === 'datetime-local' && value.length > 16)) && html` step="any"`;
+  const state = [(error ?? note) && html` aria-describedby="${id}-note"`, error && html` aria-invalid="true"`];
+  const input = choices
+    ? html`<select id="${id}" name="${name}"${state}>${options([{ value: '', label: 'Any' }, ...choices], value)}</select>`
+    : html`<input id="${id}" name="${name}" value="${value}" type="${type}"${step}${state}>`;
+  const message = (error ?? note) && html`<p id="${id}-note" role="${error ? 'alert' : 'status'}">${error ?? note}</p>`;
+  return html`<label for="${id}">${label}</label>${input}${message}`;
+}
+
+/** Whether a small screen shows the control before "More filters" is opened. */
+function staysInView(control: FilterControl, all: readonly FilterControl[]): boolean {
+  const at = all.indexOf(control);
+  // A note is about the choices just before it.
+  return at === 0 || Boolean(control.value || control.note || all[at + 1]?.note);
+}
+
 const filter: BuiltIn = {
   id: 'filter',
   props: ['action', 'controls', 'kept?', 'submitLabel', 'reset?'],
@@ -93,26 +123,34 @@ const filter: BuiltIn = {
 .filter { margin-bottom: 1.25rem; }
 .filter .control { display: grid; grid-template-columns: minmax(0, 1fr); gap: .15rem; flex: 1 1 9rem; max-width: 16rem; }
 .filter .control:has([type=search], [type=datetime-local]) { flex-basis: 14.5rem; max-width: 22rem; }
-.filter > p, .filter details { flex-basis: 100%; margin: 0; font-size: .9rem; }
+.filter details { flex-basis: 100%; font-size: .9rem; }
+.filter details:has(> div:empty) { display: none; }
+.filter p { margin: 0; font-size: .85rem; }
+.filter [role=alert] { color: var(--danger); font-weight: 600; }
+.filter [aria-invalid] { border-color: var(--danger); }
+.filter:has(p) { align-items: start; }
+.filter:has(p) > :is(button, a) { margin-top: 1.47rem; }
 .filter summary { width: fit-content; padding-block: .1rem; color: var(--muted); cursor: pointer; }
 .filter details > div { margin-top: .5rem; font-size: 1rem; }
 .filter label { font-size: .85rem; color: var(--muted); }
 .filter input, .filter select { width: 100%; height: 2.55rem; }
-.filter > a { padding-block: .5rem; }`,
+.filter > a { padding-block: .5rem; }
+@media (max-width: 48rem), (max-height: 30rem) {
+  .filter { gap: .5rem .75rem; margin-bottom: .5rem; }
+  .filter .control, .filter .control:has([type=search]) { flex-basis: 9rem; max-width: 22rem; }
+  .filter:not(:has(details[open])) > .unused { display: none; }
+  .filter:has(> .unused) details:has(> div) { display: block; }
+}`,
   render({ action, controls, kept = [], submitLabel, reset }: FilterProps) {
-    const fields = controls.map(({ name, label, value = '', choices, type = 'text' }, at) => {
-      const step = (type === 'number' || (type === 'datetime-local' && value.length > 16)) && html` step="any"`;
-      const control = choices
-        ? html`<select id="filter-${at}" name="${name}">${options([{ value: '', label: 'Any' }, ...choices], value)}</select>`
-        : html`<input id="filter-${at}" name="${name}" value="${value}" type="${type}"${step}>`;
-      return html`<div class="control"><label for="filter-${at}">${label}</label>${control}</div>`;
-    });
+    const fields = controls.map(
+      (control, at) =>
+        html`<div class="control${!staysInView(control, controls) && ' unused'}">${filterControl(control, at)}</div>`,
+    );
     const extra = fields.filter((_, at) => controls[at]?.isExtra);
     return html`<form class="filter" role="search" action="${action}">${fields.filter((field) => !extra.includes(field))}
 ${kept.map(([name, value]) => html`<input type="hidden" name="${name}" value="${value}">`)}
 <button class="button quiet">${submitLabel}</button>${reset && html`<a href="${reset}">Reset</a>`}
-${controls.map(({ label, note }) => note && html`<p role="status">${label}: ${note}</p>`)}
-${extra.length > 0 && html`<details><summary>More filters</summary><div>${extra}</div></details>`}</form>`;
+<details><summary>More filters</summary><div>${extra}</div></details></form>`;
   },
 };
 
