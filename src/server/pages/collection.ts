@@ -75,6 +75,7 @@ async function rowOf(context: RouteContext, ui: Ui, columns: readonly StoredFiel
     columns.map((field) => (visible.includes(field) ? renderValue(context, ui, field, entity) : undefined)),
   );
   const href = offered.links.find(({ rel }) => rel === 'self')?.href;
+  // The delete form is told of the list's parent, so that it returns to this list.
   const deletion = offered.links.find((link) => foldRel(offered.compiled.get(link)?.rel ?? '') === 'delete-form')?.href;
   return {
     label,
@@ -108,8 +109,8 @@ export async function collectionPage(context: RouteContext, ui: Ui): Promise<Pag
     pageQuery.searches.has(name) || [...pageQuery.query.keys()].some((key) => splitParameter(key)[0] === name);
   const lead = fields.find(({ name }) => name === (keys.label ?? type.identity.keys[0]));
   const queried = fields.filter((field) => field !== lead && isQueried(field));
-  const columns = [...new Set([...columnsOf(context, fields, handler?.columns), ...queried])];
-  const form = await filterForm(context, pageQuery, [...new Set([...(lead ? [lead] : []), ...columns])], fields);
+  const offered = [...new Set([...columnsOf(context, fields, handler?.columns), ...queried])];
+  const form = await filterForm(context, pageQuery, [...new Set([...(lead ? [lead] : []), ...offered])], fields);
   const { query } = form;
   const mayUse = (sort = '') =>
     sort.split(',').every((key) => fields.some(({ name }) => name === key.replace(/^-/, '')));
@@ -121,6 +122,9 @@ export async function collectionPage(context: RouteContext, ui: Ui): Promise<Pag
   }
 
   const { rows: entities, links, isFiltered } = listing;
+  // A parameter of the link's template may filter by a field under another name.
+  const filtered = fields.filter((field) => field !== lead && Object.hasOwn(listing.filter, field.name));
+  const columns = [...new Set([...offered, ...filtered])];
   await loadLabels(context, type, entities, fields);
   const rows = await Promise.all(entities.map((entity) => rowOf(context, ui, columns, listing.filter, entity)));
   const hasOperations = rows.some(({ operations }) => operations.length > 0);

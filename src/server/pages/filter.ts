@@ -171,6 +171,7 @@ export async function filterForm(
   const controlsFor = async (some: readonly StoredField[]) =>
     (await Promise.all(some.map((field) => controlsOf(context, page, field)))).flat();
   const parent = listParent(context);
+  // The parent's controls go first, as `listParent` knows it by that place in the query.
   const controls: FilterControl[] = [
     ...(await controlsFor(others.filter((field) => parent.includes(field)))),
     ...(name ? [{ ...textControl(name, 'Search', query.get(name) ?? undefined), type: 'search' }] : []),
@@ -206,7 +207,8 @@ export function renderFilter(context: RouteContext, ui: Ui, form: FilterForm, is
   const kept = [...query].filter(([key]) => key !== 'cursor' && !controls.some((control) => control.name === key));
   const action = currentPath(context);
   const isSet = isFiltered || controls.some(({ value }) => value);
-  const parent = [...query].filter(([key]) => listParent(context).some(({ name }) => name === key));
+  const parentFields = listParent(context);
+  const parent = [...query].filter(([key]) => parentFields.some(({ name }) => name === key));
   const reset = isSet ? withSuffix(action, { query: new URLSearchParams(parent) }) : undefined;
   return controls.length > 0 && ui.render('filter', { action, controls, kept, submitLabel: 'Filter', reset });
 }

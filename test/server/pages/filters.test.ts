@@ -92,6 +92,12 @@ test('filters that are refused only together keep their boxes, and a fault that 
     });
 });
 
+test('a list shows the column that a parameter of its template filters by', async () => {
+  const links = { ...payment.links, collection: '/payments{?parts}' };
+  const { call } = await serveOn('memory', { ...types, payment: { ...payment, links, params: { parts: 'instalments' } } }, rows);
+  expect((await call('/payments?parts=8', AS_PAGE)).text).toContain('<td data-label="Instalments"><div>8</div>');
+});
+
 describe.skipIf(!hasBrowser)('in a browser', () => {
   test('each mistake is answered beside its box, and all that was typed is kept', async () => {
     const page = await open('/payments?instalments[gte]=1');

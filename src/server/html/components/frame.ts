@@ -62,7 +62,8 @@ const page: BuiltIn = {
 .skip:focus { top: .5rem; }
 main { flex: 1; padding-block: 1.75rem 3rem; }
 .heading { display: flex; flex-wrap: wrap; gap: .75rem 1rem; align-items: center; justify-content: space-between; margin-bottom: 1.25rem; }
-.heading h1 { margin: 0; font-size: clamp(1.4rem, 4vw, 1.85rem); line-height: 1.25; letter-spacing: -.015em; }`,
+.heading h1 { margin: 0; font-size: clamp(1.4rem, 4vw, 1.85rem); line-height: 1.25; letter-spacing: -.015em; }
+@media (max-width: 48rem), (max-height: 30rem) { main { padding-top: .75rem; } .heading { margin-bottom: .75rem; } }`,
   render: (props: PageProps) => html`<a class="skip" href="#main">Skip to content</a>
 ${props.header}
 <main id="main" class="wrap">
@@ -86,7 +87,8 @@ const header: BuiltIn = {
 .masthead nav a { padding: .3rem .65rem; border-radius: .375rem; color: var(--muted); }
 .masthead nav a:hover, .masthead nav a[aria-current] { background: var(--ground); color: var(--text); }
 .masthead nav:has(a:nth-child(8)) { order: 1; gap: 0; width: 100%; font-size: .9rem; }
-@media (max-width: 48rem) {
+@media (max-width: 48rem), (max-height: 30rem) {
+  .masthead .wrap { padding-block: .35rem; row-gap: .15rem; }
   .masthead nav:has(a:nth-child(8)) { flex-wrap: nowrap; overflow-x: auto; white-space: nowrap; padding-right: 3rem;
     mask-image: linear-gradient(to left, transparent, #000 3rem); }
   .masthead nav a { outline-offset: -3px; }

@@ -35,12 +35,12 @@ const table: BuiltIn = {
 .table td > div { max-width: 22rem; overflow-wrap: break-word; }
 .table .prose { display: -webkit-box; -webkit-box-orient: vertical; -webkit-line-clamp: 3; overflow: hidden; }
 .table time { white-space: normal; }
-.table:has(th:nth-child(9)) :is(thead th, td > div, td a) { overflow-wrap: anywhere; }
+.table:has(th:nth-child(8)) :is(thead th, td > div, td a) { overflow-wrap: anywhere; }
 @media (48rem < width <= 72rem) {
   .table th, .table td { padding-inline: .5rem; }
   .table tbody th { min-width: 7rem; }
   /* A cell asks for little width, so a long word cannot widen the table, and then fills what its column gets. */
-  .table td > div { max-width: 11vw; min-width: 100%; }
+  .table td > div:not(:has(.operations)) { max-width: 11vw; min-width: 100%; }
 }
 @media (max-width: 48rem) {
   .table, .table thead, .table tbody, .table tbody tr { display: block; }
@@ -50,7 +50,7 @@ const table: BuiltIn = {
   .table tbody tr { padding: .75rem 1rem; }
   .table tbody tr + tr, .table thead:has(a) + tbody tr { border-top: 1px solid var(--line); }
   .table tbody tr > * { display: grid; padding: .1rem 0; border: 0; }
-  .table td { grid-template-columns: 6.5rem minmax(0, 1fr); }
+  .table td { grid-template-columns: 6.5rem minmax(0, 1fr); gap: .5rem; }
   .table td::before { content: attr(data-label); color: var(--muted); }
 }`,
   render({
@@ -128,6 +128,7 @@ const filter: BuiltIn = {
 .filter p { margin: 0; font-size: .85rem; }
 .filter [role=alert] { color: var(--danger); font-weight: 600; }
 .filter [aria-invalid] { border-color: var(--danger); }
+/* A message lengthens its control, so the boxes line up by their tops, and the buttons stand a label's height lower. */
 .filter:has(p) { align-items: start; }
 .filter:has(p) > :is(button, a) { margin-top: 1.47rem; }
 .filter summary { width: fit-content; padding-block: .1rem; color: var(--muted); cursor: pointer; }
@@ -138,6 +139,8 @@ const filter: BuiltIn = {
 @media (max-width: 48rem), (max-height: 30rem) {
   .filter { gap: .5rem .75rem; margin-bottom: .5rem; }
   .filter .control, .filter .control:has([type=search]) { flex-basis: 9rem; max-width: 22rem; }
+  .filter:not(:has(details[open])) details { flex-basis: auto; padding-block: .5rem; }
+  .filter:has(p):not(:has(details[open])) details { margin-top: 1.47rem; }
   .filter:not(:has(details[open])) > .unused { display: none; }
   .filter:has(> .unused) details:has(> div) { display: block; }
 }`,
