@@ -94,7 +94,11 @@ test('filters that are refused only together keep their boxes, and a fault that 
 
 test('a list shows the column that a parameter of its template filters by', async () => {
   const links = { ...payment.links, collection: '/payments{?parts}' };
-  const { call } = await serveOn('memory', { ...types, payment: { ...payment, links, params: { parts: 'instalments' } } }, rows);
+  const { call } = await serveOn(
+    'memory',
+    { ...types, payment: { ...payment, links, params: { parts: 'instalments' } } },
+    rows,
+  );
   expect((await call('/payments?parts=8', AS_PAGE)).text).toContain('<td data-label="Instalments"><div>8</div>');
 });
 
