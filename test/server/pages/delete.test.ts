@@ -101,18 +101,30 @@ describe.each(DRIVERS)('on %s, a delete form', (kind) => {
     expect((await formSays(call, '/seats/3/delete')).lines).toEqual([NOTHING]);
   });
 
-  test('takes one bounded query for a reference, however many rows it has', async () => {
+  test('takes one bounded query for each reference, and says what it did not read', async () => {
     const { call, queries } = await serveTables(
       kind,
-      `create table shelf (${ID}); create table book (${ID}, shelf integer references shelf); insert into shelf values (1, 'Top');
-      insert into book values ${Array.from({ length: 900 }, (_, at) => `(${at}, 'b${at}', 1)`)}`,
-      { shelf: typeOf('shelf'), book: typeOf('book', { shelf: to('shelf') }) },
+      `create table shelf (${ID}); create table book (${ID}, shelf integer references shelf on delete cascade);
+      create table loan (${ID}, book integer references book); insert into shelf values (1, 'Top');
+      insert into book values ${Array.from({ length: 900 }, (_, at) => `(${at}, 'b${at}', 1)`)};
+      insert into loan values (1, 'Late', 899)`,
+      {
+        shelf: typeOf('shelf'),
+        book: typeOf('book', { shelf: to('shelf') }),
+        loan: typeOf('loan', { book: to('book') }),
+      },
     );
-    await call('/books/1');
+    await call('/loans/1');
     queries.length = 0;
-    const { lines } = await formSays(call, '/shelfs/1/delete');
-    expect(lines[1]).toBe('book (at least 200) by “Shelf”: b0; b1; b2; b3; b4 and more');
-    expect(queries.filter((query) => query.includes('from "book"'))).toEqual([expect.stringMatching(/limit 200$/)]);
+    expect((await formSays(call, '/shelfs/1/delete')).lines).toEqual([
+      DELETED,
+      'book (at least 200) by “Shelf”: b0; b1; b2; b3; b4 and more',
+      `${COUNTED} Data that is not shown here may block the delete.`,
+    ]);
+    const limits = queries.filter((query) => /from "(?:book|loan)"/.test(query)).map((query) => query.slice(-9));
+    expect(limits).toEqual(['limit 200', 'limit 200']);
+    await call('PATCH /loans/1', { body: { book: 199 } });
+    expect((await formSays(call, '/shelfs/1/delete')).lines[1]).toBe('loan (at least 1) by “Book”: Late');
   });
 });
 

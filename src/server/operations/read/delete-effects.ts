@@ -155,6 +155,8 @@ export async function deleteEffects(context: OperationContext, entity: object): 
           continue;
         }
         const rows = read.rows.filter((row) => !gone.has(rowKey(reference.type, row)));
+        // The deleted rows beyond the limit may have such rows, though those that were read have none.
+        if (rows.length === 0 && deleted.isPartial) unread.add(reference.effect);
         if (rows.length === 0) continue;
         const affected = { ...reference, ...read, rows, isDirect: depth === 0 };
         found.push(affected);

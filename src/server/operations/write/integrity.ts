@@ -9,7 +9,7 @@ import { isDeeper } from '../depth.js';
 import { fieldRights } from '../field-rights.js';
 import { loadInReach } from '../tenancy.js';
 
-const idsIn = ({ core }: OperationContext, field: StoredField, holder: object | undefined): unknown[] =>
+export const idsIn = ({ core }: OperationContext, field: StoredField, holder: object | undefined): unknown[] =>
   [(holder && fieldValue(field, holder, core)) ?? []].flat();
 
 /** A target that the user may not view counts as one that does not exist. Those that `original` refers to are not checked. */

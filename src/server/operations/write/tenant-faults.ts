@@ -12,6 +12,7 @@ import { fieldValue } from '../../../core/runtime/plain-value.js';
 import type { RuntimeType } from '../../../core/runtime/runtime-type.js';
 import type { OperationContext } from '../context.js';
 import { isForeign, isInReach, isTenantField, loadInReach } from '../tenancy.js';
+import { idsIn } from './integrity.js';
 
 /** Where the target has a tenant, an id that does not exist is refused too: another tenant might get it later. */
 async function isRefused(context: OperationContext, target: RuntimeType, id: unknown): Promise<boolean> {
@@ -75,9 +76,6 @@ function referenceFields({ core }: OperationContext, type: RuntimeType): [Stored
   for (const field of type.fields.values()) if (field.target) targets.set(field, core.type(field.target));
   return [...targets].filter(([, target]) => target.storage);
 }
-
-const idsIn = ({ core }: OperationContext, field: StoredField, entity: object): unknown[] =>
-  [fieldValue(field, entity, core) ?? []].flat();
 
 async function foreignIds(context: OperationContext, target: RuntimeType, ids: readonly unknown[]): Promise<unknown[]> {
   const answers = await Promise.all(ids.map((id) => isForeign(context, target, id)));
