@@ -1,6 +1,5 @@
 // The one description of a type's `_links`, by the keys on the wire. JSON Schemas and declarations are written from it.
 import type { Deprecation } from '../entity/link.js';
-import type { Method } from '../entity/rels.js';
 import type { CompiledLink } from '../link/compiled-link.js';
 import type { RelFilter } from '../link/link-run.js';
 import type { Entry } from '../link/plan.js';
@@ -16,7 +15,7 @@ export interface WireLink {
   /** A link object, an array of them, or either, by how many links the entity has. */
   readonly shape: 'object' | 'array' | 'either';
   /** The values of `method`. `undefined` stands for a link that has none. */
-  readonly methods: readonly (Method | undefined)[];
+  readonly methods: readonly (string | undefined)[];
   /** The declared links behind it, in all their forms. */
   readonly links: readonly CompiledLink[];
   readonly references: readonly ReferenceLink[];

@@ -1,5 +1,4 @@
 import { own, put } from '../base/record.js';
-import type { Method } from '../entity/rels.js';
 import { type Curie, type LinkForm, type LinkSink, titleFor, type WebLink } from '../link/web-link.js';
 import { requireLinks } from './concrete.js';
 
@@ -22,7 +21,7 @@ export interface HalLink {
   /** For a link that is going away: a page that says what to use instead. */
   deprecation?: string;
   /** With `showMethods`, the method of a link that changes something. */
-  method?: Method;
+  method?: string;
 }
 
 /**

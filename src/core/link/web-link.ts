@@ -33,7 +33,7 @@ export interface WebLink {
   /** For a link that is going away: a page that says what to use instead. */
   readonly deprecation?: string;
   /** With `showMethods`, the method of a link that changes something. */
-  readonly method?: Method;
+  readonly method?: string;
   /** The relation can have several targets, so in HAL it is always an array. */
   readonly many?: boolean;
   /** The short form of `rel` in HAL, if it is an extension relation that has one. */

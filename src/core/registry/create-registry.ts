@@ -15,7 +15,12 @@ import { signingMethods } from './signing-methods.js';
 import { typeHandle } from './type-handle.js';
 import type { Subject } from './typed-url.js';
 
+/** With `signingKeys`, the registry also signs URLs and verifies them. */
+export function createRegistry(
+  options: RegistryOptions & { readonly signingKeys: RegistryOptions['signingKeys'] },
+): SigningRegistry;
 /** Builds the definitions and the route table. All faults in the declarations are thrown together, as `INVALID_DEFINITIONS`. */
+export function createRegistry(options?: RegistryOptions): Registry;
 export function createRegistry(options: RegistryOptions = {}): SigningRegistry {
   checkRegistryOptions(options);
   const { signingKeys = [], ...keyless } = options;

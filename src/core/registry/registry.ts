@@ -76,7 +76,7 @@ export interface Registry {
   validate(subject: Subject, entity?: object): Promise<Violation[]>;
 }
 
-/** What `createRegistry` gives. A stand-in for `Registry` that a program has written need not sign. */
+/** What `createRegistry` gives when it has `signingKeys`. */
 export interface SigningRegistry extends Registry {
   /** The URL of a signed link, which holds for `expiresIn` seconds, or with `Infinity` for good. It takes the options of `url`. */
   signedUrl<S extends Subject, Rel extends string>(

@@ -108,8 +108,8 @@ type UnsignedArguments<S, Rel> = [S] extends [TypeId]
   : [options?: UrlOptions];
 
 /** A type with no signed link is told first, so that a rel that is a type parameter still compiles there. */
-export type UrlArguments<S, Rel, Signed = BuiltSignedRel<TypeIdOf<S>>> = [Signed] extends [never]
+export type UrlArguments<S, Rel> = [BuiltSignedRel<TypeId>] extends [never]
   ? UnsignedArguments<S, Rel>
-  : [Rel] extends [Signed]
+  : [Rel] extends [BuiltSignedRel<TypeIdOf<S>>]
     ? [options: 'This link is signed. Use signedUrl().']
     : UnsignedArguments<S, Rel>;
