@@ -87,8 +87,9 @@ test('a row is presented', async () => {
 `;
 
 export function checkLowestPeers(tarball, peerDependencies) {
-  // Each range starts with its lowest version.
-  const lowest = (name) => /\d+\.\d+\.\d+/.exec(peerDependencies[name])[0];
+  // Each range starts with its lowest version. Only relway/nest uses class-transformer, so that has Nest's range.
+  const ranges = { ...peerDependencies, 'class-transformer': '>=0.4.1' };
+  const lowest = (name) => /\d+\.\d+\.\d+/.exec(ranges[name])[0];
   const peers = Object.keys(peerDependencies).map((name) => `${name}@${lowest(name)}`);
   const files = { ...TYPEORM_FILES, 'hosts.ts': HOSTS, 'jest/package.json': {}, 'jest/relway.test.js': JEST };
   const app = project('lowest peers', files);

@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync, rmSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
@@ -89,8 +89,10 @@ test('an unchanged build writes nothing, whatever its line ends, and --check fai
   expect(JSON.parse(read('out dir/manifest.json')).hash).not.toBe(JSON.parse(manifest).hash);
 });
 
-test('--check fails on a stale wire.d.ts', async () => {
-  const { relway, write } = await built(configOf({ a: '' }));
+test('--check fails on a stale wire.d.ts, and not in a project that keeps none', async () => {
+  const { relway, root, write } = await built(configOf({ a: '' }));
+  rmSync(join(root, 'out dir/wire.d.ts'));
+  expect((await relway('build', '--out', 'out dir', '--check')).status).toBe(0);
   write('out dir/wire.d.ts', 'export {};');
   const { status, out } = await relway('build', '--out', 'out dir', '--check');
   expect([status, out.match(/^stale.*/gm)]).toEqual([1, [expect.stringContaining('wire.d.ts')]]);

@@ -28,9 +28,12 @@ export async function build({ config, json, out, properties = [], check }: Build
     'wire.d.ts': wireFile(core),
     'manifest.json': `${JSON.stringify(manifest, null, 2)}\n`,
   };
-  const files = Object.entries(contents).map(([name, text]) => {
+  const files = Object.entries(contents).flatMap(([name, text]) => {
     const path = join(out, name);
-    if (withUnixLines(readText(path) ?? '') === text) return { path, state: 'unchanged' };
+    const saved = readText(path);
+    // Only a front end needs this file, so a project may do without it.
+    if (check && name === 'wire.d.ts' && saved === undefined) return [];
+    if (withUnixLines(saved ?? '') === text) return { path, state: 'unchanged' };
     if (!check) writeAtomically(path, text);
     return { path, state: check ? 'stale' : 'written' };
   });
