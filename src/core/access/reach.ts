@@ -99,6 +99,10 @@ function parentsHold(
   );
 }
 
+export function warnOfOmission(core: Core, type: RuntimeType, { omission }: Tenancy): void {
+  if (omission) warnOnce(core, 'RELWAY_SHARED_TYPE', `Entity type "${type.id}": ${omission}`);
+}
+
 /** For an entity that gives the placeholder no value. */
 function holdsWithoutValue(
   question: TenantQuestion,
@@ -108,7 +112,7 @@ function holdsWithoutValue(
   value: undefined | typeof NO_SOURCE,
 ): Awaitable<boolean> {
   const { core, given } = question;
-  const { placeholder, kind, path, foreignKeys, omission } = tenancy;
+  const { placeholder, kind, path, foreignKeys } = tenancy;
   const { name, key } = placeholder;
   const foreignKey = foreignKeys.find((it) => read(entity, it) !== undefined);
   if (foreignKey) {
@@ -116,11 +120,14 @@ function holdsWithoutValue(
     warnOnce(core, 'RELWAY_UNKNOWN_TENANT', message);
     return holds(placeholder, idOf(read(entity, foreignKey), undefined, core), given);
   }
-  if (kind === 'parents') return parentsHold(question, type, tenancy, entity);
+  if (kind === 'parents') {
+    warnOfOmission(core, type, tenancy);
+    return parentsHold(question, type, tenancy, entity);
+  }
   const source = path?.join('.') ?? key;
   if (kind === 'own' || value === undefined)
     return notLoaded(question, type, tenancy, source ? `"${source}"` : 'what its function reads');
-  if (omission) warnOnce(core, 'RELWAY_SHARED_TYPE', `Entity type "${type.id}": ${omission}`);
+  warnOfOmission(core, type, tenancy);
   return true;
 }
 

@@ -32,7 +32,7 @@ export interface Tenancy {
   readonly parents: readonly Parent[];
   /** The names under which a row may hold the tenant's key, such as `tenantId`. */
   readonly foreignKeys: readonly string[];
-  /** The warning for a type that is `unstated` where others have a tenant. */
+  /** The warning for a type that is `unstated` where others have a tenant, or whose parents are all optional. */
   readonly omission?: string;
 }
 
@@ -114,14 +114,20 @@ function addParents(core: Core, all: Map<RuntimeType, Tenancy[]>, at: number): v
   if (found.length > 0) addParents(core, all, at);
 }
 
+function omissionOf({ kind, placeholder: { name }, parents }: Tenancy): string | undefined {
+  const shared = `say that it is shared with params: { ${name}: null }.`;
+  if (kind === 'unstated')
+    return `other types fill {${name}} of baseUrl, but it does not, so its entities show under every value. Declare the field "${name}", or ${shared}`;
+  if (kind !== 'parents' || parents.some(({ isOwner }) => isOwner)) return undefined;
+  const names = parents.map((parent) => `"${parent.name}"`).join(' or ');
+  return `it has no {${name}} of its own, so an entity belongs to that of its ${names}, and one without shows under every value. Make the reference required, declare the field "${name}", or ${shared}`;
+}
+
 function addOmissions(all: readonly Tenancy[][], at: number): void {
   if (!all.some((list) => isOwned(list[at]))) return;
   for (const list of all) {
     const tenancy = list[at] as Tenancy;
-    const { name } = tenancy.placeholder;
-    const fix = `Declare the field "${name}", or say that it is shared with params: { ${name}: null }.`;
-    const omission = `other types fill {${name}} of baseUrl, but it does not, so its entities show under every value. ${fix}`;
-    if (tenancy.kind === 'unstated') list[at] = { ...tenancy, omission };
+    list[at] = { ...tenancy, omission: omissionOf(tenancy) };
   }
 }
 

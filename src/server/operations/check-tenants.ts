@@ -1,6 +1,7 @@
 // Refuses to serve a type that has a tenant which its storage would not give.
 
 import { descriptorOf, hasMember, isStored, storedMembers } from '../../core/access/members.js';
+import { warnOfOmission } from '../../core/access/reach.js';
 import { declareTenant, type Parent, parentsOf, type Tenancy, tenanciesOf } from '../../core/access/tenancy.js';
 import { type DefinitionProblem, throwIfAny } from '../../core/base/error.js';
 import type { Core } from '../../core/runtime/core.js';
@@ -28,7 +29,6 @@ function parentsFault(core: Core, type: RuntimeType, { placeholder: { name }, pa
     if (!isLoadable(core, type, parent))
       return `${cause}. Make "${parent.name}" a required field, so that storage loads it. ${otherwise}`;
     if (!hasStorage(parent.type)) return `${cause}. Give "${parent.type.id}" storage. ${otherwise}`;
-    if (!parent.isOwner) return `${cause}. If each entity belongs to that one, make it a required field. ${otherwise}`;
   }
   return undefined;
 }
@@ -50,6 +50,7 @@ export function checkTenants(core: Core): void {
   const problems = [...core.types.values()].filter(hasStorage).flatMap((type) =>
     tenanciesOf(core, type).flatMap((tenancy): DefinitionProblem[] => {
       const fault = tenancyFault(core, type, tenancy);
+      if (!fault && tenancy.kind === 'parents') warnOfOmission(core, type, tenancy);
       return fault ? [{ code: 'INVALID_DECLARATION', message: `Entity type "${type.id}": ${fault}` }] : [];
     }),
   );

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import fc from 'fast-check';
 import { MemoryStorage } from 'relway';
 import { createHandler } from 'relway/http';
@@ -6,6 +7,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { check, createTally } from '../../support/arbitraries.js';
 import { databaseWith } from '../../support/databases.js';
 import { errorOf } from '../../support/errors.js';
+import { outcomeOf } from '../../support/outcome.js';
 import { registryOf } from '../../support/registry.js';
 import { onHost } from './host-client.js';
 
@@ -222,9 +224,24 @@ test("a shared entity is not taken from another tenant's", async () => {
 test.each([
   [served('post', { tenantId: TEXT }), /has "tenantId", but no source.*params: \{ tenant: 'tenantId' \}/],
   [served('post', {}, { params: { tenant: 'org' } }), /comes from "org", which its storage does not load/],
-  [served('post', { folder: to('folder') }), /"folder" refers to "folder".*make it a required field/],
 ])('the API does not start with a tenant that it cannot tell: %#', (post, message) => {
   expect(errorOf(() => createHandler(registryOf({ folder, label, post }, OPTIONS))).message).toMatch(message);
+});
+
+test('a type whose only tie to a tenant is an optional reference starts with a warning, and shows no row of another', async () => {
+  const post = served('post', { folder: to('folder') });
+  const { warnings } = await outcomeOf(() => createHandler(registryOf({ folder, label, post }, OPTIONS)));
+  expect(warnings).toMatchObject([{ code: 'RELWAY_SHARED_TYPE' }]);
+  expect(warnings[0].message).toMatch(/"post".*its "folder".*Make the reference required.*params: \{ tenant: null \}/);
+  const strict = registryOf({ folder, label, post }, { ...OPTIONS, strict: true });
+  expect(errorOf(() => createHandler(strict)).code).toBe('STRICT_WARNING');
+  const { status } = await siteOf(
+    { post },
+    [1, 2, null].map((id) => ['post', { folder: id }]),
+  );
+  expect(await Promise.all([1, 2, 3].map((id) => status(`/posts/${id}`)))).toEqual([200, 404, 200]);
+  expect([await status('POST /posts', { folder: 2 }), await status('POST /posts', {})]).toEqual([422, 201]);
+  expect([await status('PATCH /posts/1', { folder: 2 }), await status('DELETE /posts/2')]).toEqual([422, 404]);
 });
 
 test('the canonical link may name the source for all routes', async () => {
@@ -253,6 +270,8 @@ test('a table whose tenant is no field is not served', async () => {
 test('a row that lacks its tenant is refused, a type that has none is shared, and the app is told of each', async () => {
   const codes = [];
   const listener = ({ code }) => codes.push(code);
+  // The warnings of earlier tests may still be on their way.
+  await setImmediate();
   process.on('warning', listener);
   onTestFinished(() => process.off('warning', listener));
   const handlers = { storage: { load: async (id) => ({ id }) } };

@@ -20,6 +20,7 @@ import type { RuntimeType } from '../../../core/runtime/runtime-type.js';
 import { notSaved } from '../../../request/problem.js';
 import type { OperationContext } from '../context.js';
 import { loadInReach } from '../tenancy.js';
+import { asStored } from './tenant-faults.js';
 
 /** Reads storage as it would be with `entity` saved. It is listed last, so it never takes a stored entity's URL. */
 function readerWith(core: Core, ownType: RuntimeType, entity: object): EntityReader {
@@ -170,9 +171,10 @@ async function checkAddressIn(
   }
   const match = link.entityParams.length > 0 ? core.router.match(href) : undefined;
   if (!match) return;
-  const found = await resolveUnsaved(core, type, link, match.params, probe);
+  const stored = asStored(type, probe);
+  const found = await resolveUnsaved(core, type, link, match.params, stored);
   if (!found) throw await unresolvable(context, link, match.params, entity);
-  if (found.entity !== probe) {
+  if (found.entity !== stored) {
     throw notSaved(violationAt(type, cause, 'is taken, and it is part of the URL. Choose another.'), 'conflict');
   }
 }

@@ -108,7 +108,7 @@ export async function keepForeignIds(
 }
 
 /** A field that a write left out will be null, which is not the same as not loaded. */
-function asStored(type: RuntimeType, entity: object): object {
+export function asStored(type: RuntimeType, entity: object): object {
   const copy = copyEntity(type, entity);
   for (const name of type.fields.keys()) if (read(copy, name) === undefined) assign(copy, name, null);
   return copy;
