@@ -1,11 +1,12 @@
 // What users stored with a release must open in every later one. test/released/<n>/ is never rewritten.
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Kysely, SqliteDialect } from 'kysely';
 import Database from 'libsql';
 import { createRegistry } from 'relway';
 import { sqlStorage } from 'relway/sql';
 import { expect, onTestFinished, test } from 'vitest';
+import { projectWith } from './databases/generated-app.js';
 import { DATABASES, openDatabase } from './support/databases.js';
 import { createProject } from './support/project.js';
 import { EVERY_KIND, LINE, LINE_ID, NEWER_KINDS, NOTE, releasedRegistry } from './support/released.js';
@@ -106,4 +107,23 @@ test('a scaffold record of format 1 still tells an untouched file from an edited
       new RegExp(`^${outcome} +src/entities/book.ts`),
     );
   }
+});
+
+test('a project that "generate entities" wrote compiles, keeps its build, and serves its database', async () => {
+  const names = readdirSync('test/released/2/generated', { recursive: true }).filter((name) => name.endsWith('.txt'));
+  const files = Object.fromEntries(names.map((name) => [name.slice(0, -'.txt'.length), file(`2/generated/${name}`)]));
+  const { relway, serve, sqlite, tsc } = projectWith('better-sqlite3', files);
+  sqlite(String(files['schema.sql']));
+  expect(await tsc('--noEmit')).toMatchObject({ status: 0, out: '' });
+  expect(await relway('build', '--check')).toMatchObject({ status: 0, err: '' });
+  const { get, rowsAt, send } = await serve('write');
+  const book = await get('/books/1');
+  expect(book).toMatchObject({ title: 'Links', price: '19.90', published: '2030-02-28' });
+  const author = await get(book._links.author.href);
+  expect([author.name, 'passwordHash' in author]).toEqual(['First', false]);
+  expect((await send('POST /chapters', { body: { bookId: 1, position: 2, heading: 'Routes' } })).status).toBe(201);
+  expect((await rowsAt(book._links['app:chapters'].href)).map(({ heading }) => heading)).toEqual([
+    'Templates',
+    'Routes',
+  ]);
 });
