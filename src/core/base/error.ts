@@ -44,6 +44,8 @@ export interface BrokenConstraint {
   readonly kind: 'unique' | 'foreign-key' | 'check' | 'not-null' | 'other';
   /** The fields that it is about. The list is empty if the database does not say. */
   readonly fields: readonly string[];
+  /** The text that a trigger raised, if one did. Clients are shown it. */
+  readonly message?: string;
 }
 
 /** A field whose value storage refused. */

@@ -50,9 +50,22 @@ export const GENERATED_FAULT = 'is set by the database. Leave it out';
 
 export const driverCodeOf = (error: unknown): string => String((error as { code?: unknown } | null)?.code);
 
+/** The text of a trigger's `raise`. SQLite gives the same code for a foreign key with `restrict`. */
+function raisedMessage(error: unknown): string | undefined {
+  const [code, message] = [driverCodeOf(error), messageOf(error)];
+  const isRaised =
+    code === 'SQLITE_CONSTRAINT_TRIGGER'
+      ? !message.endsWith('FOREIGN KEY constraint failed')
+      : code === 'P0001' || (error as { routine?: unknown } | null)?.routine === 'exec_stmt_raise';
+  return isRaised ? message : undefined;
+}
+
 function kindOf(error: unknown): FailureKind | undefined {
   if (error instanceof RelwayError) return undefined;
-  return KINDS.find((kind) => kind.driverCodes.test(driverCodeOf(error)) || kind.messages?.test(messageOf(error)));
+  const kind = KINDS.find((it) => it.driverCodes.test(driverCodeOf(error)) || it.messages?.test(messageOf(error)));
+  // A trigger may raise any SQLSTATE. Unless that names another kind of failure, the trigger has refused the values.
+  const isRefusal = (!kind || kind.code === 'INVALID_VALUE') && raisedMessage(error) !== undefined;
+  return isRefusal ? KINDS.find(({ code }) => code === 'STORAGE_CONSTRAINT') : kind;
 }
 
 /** The code that `translate` would give a driver's error. */
@@ -70,7 +83,11 @@ export function translate(
   const message = `the database failed with "${messageOf(error) || driverCodeOf(error)}". ${kind.fix}`;
   if (kind.code !== 'STORAGE_CONSTRAINT')
     return layout.error(kind.code, message, { cause: error, ...(invalidFields && { invalidFields }) });
-  return layout.error(kind.code, message, { cause: error, constraint: constraint ?? { kind: 'other', fields: [] } });
+  const raised = raisedMessage(error);
+  return layout.error(kind.code, message, {
+    cause: error,
+    constraint: { kind: 'other', fields: [], ...constraint, ...(raised && { message: raised }) },
+  });
 }
 
 /** The error for a column whose type does not fit its field or, with `value`, that holds something that does not. */

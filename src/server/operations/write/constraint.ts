@@ -7,6 +7,7 @@ import type { RuntimeType } from '../../../core/runtime/runtime-type.js';
 export interface Constraint {
   readonly kind: string;
   readonly fields?: readonly string[];
+  readonly message?: string;
 }
 
 const FAULTS = new Map([
@@ -40,6 +41,7 @@ export function constraintViolations(type: RuntimeType, error: unknown): Violati
   if (!constraint) {
     return [{ path: [], message: 'A value is taken already, or the database requires one that is missing.' }];
   }
+  if (constraint.message) return [{ path: [], message: constraint.message }];
   const fault = FAULTS.get(constraint.kind) ?? 'breaks a rule of the database.';
   const fields = type.exposed.filter(({ name }) => constraint.fields?.includes(name));
   // No client learns the name of a hidden field, but this one must not look for the fault in its own values.

@@ -18,6 +18,6 @@ export async function deleteEntity(context: OperationContext, entity: object): P
     const message = isInUse
       ? 'Other data still refers to this. Remove that first.'
       : 'A rule of the database forbids deleting this.';
-    throw new OperationFailure('conflict', message);
+    throw new OperationFailure('conflict', constraintOf(error)?.message ?? message);
   }
 }
