@@ -1,4 +1,5 @@
-// The order of checks: URL length, method, origin, format, account, existence, access, state. Only then is a body read.
+// The order of checks: URL length, method, origin, format, account, existence, access, state. Only then is a body read,
+// except that of a built-in form, whose token may show it to be a repeat.
 
 import { reachOf } from '../core/access/belongs.js';
 import { AccessChecker } from '../core/access/checker.js';

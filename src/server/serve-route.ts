@@ -14,6 +14,7 @@ import { represent } from './api/represent.js';
 import { readIndex, readRelation } from './api/resources/directory.js';
 import { serveApi } from './api/serve.js';
 import type { GlobalResource } from './api/service.js';
+import { onceForButton, onceForForm } from './api/submit-once.js';
 import { pagesOf } from './load-pages.js';
 import type { Target } from './locate.js';
 import { runController } from './run-controller.js';
@@ -26,8 +27,16 @@ function withContentLanguage({ core, type, found }: RouteContext, response: Outg
   return response;
 }
 
+const hasNoController = ({ candidates }: Target) => candidates.every(({ served }) => served.isBuiltIn);
+
 /** Gives `undefined` if the request is left to the app. */
-export async function serveRoute(base: RequestContext, target: Target): Promise<Outgoing | undefined> {
+export function serveRoute(base: RequestContext, target: Target): Promise<Outgoing | undefined> {
+  const serve = () => admitAndServe(base, target);
+  // A repeat is looked for before admission, which would refuse it if the first post deleted the entity or changed its state.
+  return hasNoController(target) ? onceForForm(base, serve) : onceForButton(base, serve);
+}
+
+async function admitAndServe(base: RequestContext, target: Target): Promise<Outgoing | undefined> {
   const { service, core, request } = base;
   const applicant = {
     request: request.raw as object,
@@ -78,6 +87,9 @@ async function serveAdmitted(
   // The controller may have been admitted by another link, which gives no right to the built-in resource.
   if (controller !== undefined) await authorize(context);
   if (wantsDownload(context, endpoint)) return serveDownload(context);
+  // A controller may read the body in its own way, so a form's token is read only once it has passed the request on.
+  if (wantsPage && method === 'POST' && !hasNoController(target))
+    return onceForForm(context, async () => (await pagesOf(service)).route(context));
   const answer = wantsPage ? (await pagesOf(service)).route(context) : serveApi(context, servedRel);
   const isEntity = servedRel === 'canonical' && method === 'GET';
   return isEntity && core.site.languages ? withContentLanguage(context, await answer) : answer;

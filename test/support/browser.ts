@@ -3,7 +3,7 @@ import { chromiumPath } from './tools.js';
 
 export const hasBrowser = Boolean(chromiumPath);
 
-const args = [
+export const chromiumArgs = [
   '--disable-background-networking',
   '--disable-component-update',
   '--disable-sync',
@@ -12,7 +12,7 @@ const args = [
   '--no-proxy-server',
   '--host-resolver-rules=MAP *.test 127.0.0.1',
 ];
-export const launchBrowser = () => chromium.launch({ executablePath: chromiumPath, args });
+export const launchBrowser = () => chromium.launch({ executablePath: chromiumPath, args: chromiumArgs });
 
 /**
  * A loopback origin under a name in `.test`, which only this browser resolves. Chromium treats it as any site on plain

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 
-const { CHROMIUM, NGINX, VARNISHD, PATH = '', REQUIRE_ALL_TESTS } = process.env;
+const { CHROMIUM, FIREFOX, NGINX, VARNISHD, PATH = '', REQUIRE_ALL_TESTS } = process.env;
 
 /** Debian keeps servers in /usr/sbin, which only root has on PATH. */
 const folders = [...PATH.split(delimiter), '/usr/sbin'];
@@ -21,6 +21,12 @@ export const chromiumPath = find(
   'Chromium',
   CHROMIUM ? [CHROMIUM] : onPath('chromium', 'chromium-browser', 'google-chrome'),
   'Put chromium on PATH, or set CHROMIUM to its path.',
+);
+
+export const firefoxPath = find(
+  'Firefox',
+  FIREFOX ? [FIREFOX] : onPath('firefox-esr', 'firefox'),
+  'Put firefox on PATH, or set FIREFOX to its path.',
 );
 
 export const nginxPath = find(

@@ -7,10 +7,12 @@ import { foldRel, meaningOf } from '../../core/entity/rels.js';
 import { concreteHref } from '../../core/format/concrete.js';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
 import { isAction } from '../../core/link/compiled-link.js';
+import { withSuffix } from '../../core/link/suffix.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import { type RequestContext, type RouteContext, selfLink } from '../api/context.js';
 import { methodsAt } from '../api/endpoint.js';
 import { linkLabel, type OfferedLinks, offeredLinks } from '../api/link-actions.js';
+import { newToken, TOKEN_NAME } from '../api/submit-once.js';
 import type { Anchor } from '../html/components/navigation.js';
 import { relatedLinkContext, typeLinkContext } from '../operations/context.js';
 import { collectionLabel, labelOf, languageName } from './labels.js';
@@ -30,6 +32,10 @@ export async function anchorTo(context: LinkContext, type: RuntimeType, entity: 
   return href === undefined ? undefined : { href, label: await labelOf(context, type, entity) };
 }
 
+function buttonTo(context: RequestContext, href: string, label: string): Anchor {
+  return { href: withSuffix(href, { query: { [TOKEN_NAME]: newToken(context) } }), label, method: 'POST' };
+}
+
 /** The declared links that `keep` accepts, with one anchor and one button at most for each URL. */
 export function anchorsOf(
   context: RequestContext,
@@ -42,7 +48,8 @@ export function anchorsOf(
     const control = link && keep(link) && controlFor(context, link);
     const key = `${control} ${href}`;
     if (!control || href === undefined || anchors.has(key)) continue;
-    anchors.set(key, { href, label: linkLabel(webLink, link), ...(control === 'button' && { method: 'POST' }) });
+    const label = linkLabel(webLink, link);
+    anchors.set(key, control === 'button' ? buttonTo(context, href, label) : { href, label });
   }
   return [...anchors.values()];
 }
@@ -112,7 +119,9 @@ export async function pageFrame(
   if (!entity) return { links: [self, ...others], tabs: [], breadcrumbs };
 
   const view = all.find(({ rel }) => rel === 'self')?.href;
-  const operations = operationsOf(context, offered);
+  // On a form, an action's button would drop what was typed, and one named "Cancel" would be taken for the form's own.
+  const isForm = foldRel(endpoint.link.rel).endsWith('-form');
+  const operations = operationsOf(context, offered).filter(({ method }) => !(isForm && method));
   const isHere = (href: string) => [href, href.split('?')[0]].includes(self.href.replace(/(?<=.)\/$/, ''));
   const tabs = [
     ...(view && !operations.some(({ href, method }) => href === view && !method)

@@ -122,7 +122,10 @@ export async function applyForm(
     return [!original ? 'created' : saved === original ? 'unchanged' : 'saved', saved];
   }
   if (violations.length > 0) throw notSaved(violations);
-  if (purpose === 'revert') return ['reverted', await revertEntity(context, original)];
+  if (purpose === 'revert') {
+    const saved = await revertEntity(context, original);
+    return [saved === original ? 'unreverted' : 'reverted', saved];
+  }
   await deleteEntity(context, original);
   return ['deleted'];
 }

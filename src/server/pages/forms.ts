@@ -3,6 +3,7 @@ import type { Outgoing } from '../../request/message.js';
 import { HttpProblem } from '../../request/problem.js';
 import { currentPath, type RouteContext } from '../api/context.js';
 import { asProblem } from '../api/problems.js';
+import { newToken, TOKEN_NAME } from '../api/submit-once.js';
 import { writeIfMatch } from '../api/writes.js';
 import { placeViolations, renderElements, renderSummary, renderTyped } from '../html/form/render.js';
 import { type Entry, type Posted, readEntries, SHOWN_INPUT, shownValues } from '../html/form/submit.js';
@@ -40,7 +41,7 @@ async function renderForm(
       purpose === 'revert' && (await renderLostTargets(context)),
       renderElements(ui, entries, open.searches, errors),
     ],
-    hidden: { [VERSION_INPUT]: version, [SHOWN_INPUT]: shownValues(elements) },
+    hidden: { [VERSION_INPUT]: version, [SHOWN_INPUT]: shownValues(elements), [TOKEN_NAME]: newToken(context) },
     dangerous: purpose === 'delete',
     cancel: frame.tabs.find(({ current, method }) => !current && !method)?.href ?? frame.breadcrumbs.at(-1)?.href,
   });

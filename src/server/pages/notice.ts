@@ -11,6 +11,7 @@ export const NOTICES = {
   done: 'Done.',
   deleted: 'It was deleted.',
   reverted: 'Reverted. The earlier content was saved as a new revision.',
+  unreverted: 'Nothing was saved, as that revision differs in nothing that you can change.',
 };
 
 export type Notice = keyof typeof NOTICES;

@@ -79,7 +79,9 @@ test('a page shows an action as a button, which leads to the entity or, once tha
   const { call } = await openOrders();
   for (const path of ['/orders', '/orders/1-tea']) {
     const { text } = await call(path, HTML);
-    expect(text).toMatch(/<form method="post" action="\/order\/1\/cancel"><button[^>]*>Cancel &lt;1&gt;</);
+    expect(text).toMatch(
+      /<form method="post" action="\/order\/1\/cancel\?_relway_once=[\w-]+"><button[^>]*>Cancel &lt;1&gt;</,
+    );
     expect(text).not.toContain('/order/2/cancel');
   }
   expect(await call('POST /order/1/cancel', BUTTON)).toMatchObject({

@@ -119,6 +119,10 @@ interface FormProps {
   readonly cancel?: string;
 }
 
+/**
+ * Without `autocomplete="off"`, a browser that loads the page again puts its old values over the new ones, but keeps the
+ * new hidden ones. The old values would then be saved as edits.
+ */
 const form: BuiltIn = {
   id: 'form',
   props: ['action', 'description?', 'elements', 'hidden', 'submitLabel', 'dangerous?', 'cancel?'],
@@ -127,7 +131,7 @@ const form: BuiltIn = {
 .form > p { margin: 0 0 1.25rem; }
 .form .submit { display: flex; gap: 1.25rem; align-items: center; }`,
   render: ({ action, description, elements, hidden, submitLabel, dangerous, cancel }: FormProps) =>
-    html`<form class="form card" method="post" action="${action}">
+    html`<form class="form card" method="post" action="${action}" autocomplete="off">
 ${description && html`<p>${description}</p>`}${elements}
 ${Object.entries(hidden).map(([name, value]) => html`<input type="hidden" name="${name}" value="${value}">`)}
 <div class="submit"><button type="submit" class="button${dangerous && ' danger'}">${submitLabel}</button>${cancel && html`<a href="${cancel}">Cancel</a>`}</div>

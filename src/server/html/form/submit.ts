@@ -9,7 +9,7 @@ import type { Violation } from '../../../core/entity/validate.js';
 import { copyValue } from '../../../core/runtime/instance.js';
 import { type BoundElement, normalize } from './bind.js';
 import { type FormScope, nameIn, scopesAround, valuesIn } from './build.js';
-import type { FormValue } from './form.js';
+import type { Control, FormValue } from './form.js';
 import type { FormSubject, Path } from './subject.js';
 
 export const SHOWN_INPUT = '_relway_shown';
@@ -28,6 +28,10 @@ const keyOf = (name: string) => fingerprint(name).slice(0, 6);
 const checksum = (value: FormValue) =>
   fingerprint(JSON.stringify(Array.isArray(value) ? [...new Set(value)].sort() : value));
 const isEmpty = (value: FormValue) => value === false || (value !== true && value.length === 0);
+
+/** Spaces alone are no answer in a text box. They may be a password, or the value of a choice. */
+const isUnanswered = (control: Control, value: FormValue) =>
+  isEmpty(typeof value === 'string' && control !== 'password' && control !== 'select' ? value.trim() : value);
 
 /** The checksums that a form carries. A password has none, so `typedText` never shows it back. */
 export const shownValues = (elements: readonly BoundElement[]): string =>
@@ -128,7 +132,7 @@ export function writeEntries(
       (it) => it.parent && entriesIn(it, entries).some((entry) => entry.touched),
     );
     const isSkipped = isLeftEmpty(scope, entries);
-    if (required && isEmpty(value) && !isSkipped && (isNew || isInvolved || isInEditedSubform)) {
+    if (required && isUnanswered(control, value) && !isSkipped && (isNew || isInvolved || isInEditedSubform)) {
       errors.push(`${label} is required.`);
       continue;
     }
