@@ -111,7 +111,8 @@ async function choiceControls(
   const id = exact.error ? undefined : exact.value;
   const chosen = id === undefined ? [] : [field.valueKind.toText(spelling.read(id).value)];
   const offer = await offerFor(context, field, { chosen, search: undefined });
-  if (!offer.isSearched) return offer.choices && [{ ...exact, choices: spell(offer.choices) }];
+  const error = exact.error && 'Choose one from this list.';
+  if (!offer.isSearched) return offer.choices && [{ ...exact, error, choices: spell(offer.choices) }];
 
   const select = (value: string | undefined, choices: readonly Choice[]) =>
     value !== undefined || choices.length > 0 ? [{ name: exact.name, label: exact.label, value, choices }] : [];

@@ -124,6 +124,9 @@ describe.skipIf(!hasBrowser)('in a browser', () => {
     expect(await field(page, 'Find Customer').inputValue()).toBe('<b>Nobody');
     expect(await messageBeside(page, 'Find Customer')).toBe('Nothing matches “<b>Nobody”.');
 
+    await page.goto('/payments?clerk=Nobody');
+    expect(await messageBeside(page, 'Clerk')).toBe('Choose one from this list.');
+
     await page.goto('/payments?customer=smith');
     expect(await messageBeside(page, 'Find Customer')).toContain('2 matches');
     await field(page, 'Customer').selectOption({ label: 'John Smith' });
