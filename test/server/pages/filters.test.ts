@@ -1,6 +1,7 @@
 import axe from 'axe-core';
 import { describe, expect, test } from 'vitest';
 import { hasBrowser } from '../../support/browser.js';
+import { DATABASES } from '../../support/databases.js';
 import { field, press, useBrowser } from '../../support/pages.js';
 import { AS_PAGE, pagesAt, serveOn } from '../../support/stores.js';
 
@@ -66,7 +67,7 @@ async function filter(page, values) {
   return titlesOn(page);
 }
 
-describe.each(['memory', 'sqlite'])('on %s', (store) => {
+describe.each(['memory', ...DATABASES])('on %s', (store) => {
   test.each([
     ['paid[lte]=2024-01-01T23:59', ['Early', 'Noon', 'Late']],
     ['paid[gte]=2024-01-01T15:16&paid[lte]=2024-01-01T15:16', ['Early', 'Noon']],
