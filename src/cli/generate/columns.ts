@@ -64,26 +64,6 @@ export function looksSecret(column: SourceColumn, table: SourceTable): boolean {
 export const looksLong = ({ name }: SourceColumn): boolean =>
   /^(?:body|bio|comments?|content|desc|description|message|notes?|summary)$/.test(wordsOf(name).at(-1) ?? '');
 
-/** From the best name for a label to the worst. */
-const LABEL_NAMES = [
-  /^(?:(?:display|full) ?name|name|label)$/,
-  /^(?:company|user|nick) ?name$/,
-  /^(?:last|family|sur) ?name$/,
-  /^(?:title|subject|headline)$/,
-  /^(?:login|email|slug|code|sku|description)$/,
-];
-
-/** The column that names a row. `CategoryName` in `Categories` counts as `Name`. */
-export function labelColumn(typeLabel: string, columns: readonly SourceColumn[]): SourceColumn | undefined {
-  const own = wordsOf(typeLabel);
-  const nameOf = ({ name }: SourceColumn) =>
-    wordsOf(name)
-      .filter((word, at, all) => all.length === 1 || word !== own[at])
-      .join(' ');
-  const texts = columns.filter(({ shape }) => shape?.type === 'string' && !shape.many && !shape.options);
-  return LABEL_NAMES.flatMap((pattern) => texts.filter((column) => pattern.test(nameOf(column))))[0];
-}
-
 /** The value of a default that is a constant. Any other is left to the database. */
 export function constantDefault(
   column: SourceColumn,

@@ -9,6 +9,7 @@ import { appFiles, SERVER_PATH } from './app-files.js';
 import { entityFile, HEADER } from './entity-file.js';
 import { type EntityPlan, keyOf, planEntity } from './entity-plan.js';
 import { differences } from './kept-class.js';
+import { labelEntities } from './label.js';
 import { typeNamer } from './names.js';
 import { linkEntities } from './references.js';
 import type { Cascade, Note, Schema } from './schema.js';
@@ -34,6 +35,7 @@ function planEntities({ tables }: Schema, leftOut: Note[]): EntityPlan[] {
     else entities.push(planEntity(table, key, nameOf(table.name), leftOut));
   }
   linkEntities(entities, leftOut);
+  labelEntities(entities);
   return entities;
 }
 

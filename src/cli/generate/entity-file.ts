@@ -18,14 +18,14 @@ const VALUE_TYPES: Readonly<Record<string, string>> = {
   json: 'unknown',
 };
 
-const oneOrList = <Item>(items: readonly Item[]) => (items.length === 1 ? items[0] : items);
+const oneOrList = <Item>(items: readonly Item[]) => (items.length > 1 ? items : items[0]);
 
 function fieldSource({ column, property, idType, options, initial }: FieldPlan, isKey: boolean): string {
   const isImplied = !isKey && !options.target && options.label === humanize(property);
   const type = (VALUE_TYPES[idType ?? options.type] ?? 'string') + (options.many ? '[]' : '');
   const orNull = column.notNull || isKey || type === 'unknown' ? '' : ' | null';
   return `  @Field(${literal({ ...options, label: isImplied ? undefined : options.label })})
-  ${propertyKey(property)}?: ${type}${orNull}${initial === undefined ? '' : ` = ${literal(initial)}`};
+  ${propertyKey(property)}?: ${type}${orNull}${initial === undefined ? '' : ` = ${initial instanceof Date ? 'new Date()' : literal(initial)}`};
 `;
 }
 
@@ -79,7 +79,7 @@ export function entityFile(entity: EntityPlan): OwnFile {
   const addPath = idType === 'string' ? ADD_PATH + path : path + ADD_PATH;
   const linkTo = links.some((link) => !('filters' in link)) ? ' LinkTo,' : '';
   const decorators = [
-    `@EntityType(${literal({ id, label, idType, keys: { id: oneOrList(properties), label: entity.labelKey }, params })})`,
+    `@EntityType(${literal({ id, label, idType, keys: { id: oneOrList(properties), label: oneOrList(entity.labelKeys) }, params })})`,
     `@Link('canonical', '${canonical}')`,
     `@Link('edit-form', '${canonical}/edit')`,
     `@Link('delete-form', '${canonical}/delete')`,

@@ -2,7 +2,7 @@
 import type { FieldOptions } from '../../core/entity/field.js';
 import type { IdType } from '../../core/entity/id-kind.js';
 import { isClockText } from '../../storage/sql/text-forms.js';
-import { constantDefault, labelColumn, looksLong, looksSecret } from './columns.js';
+import { constantDefault, looksLong, looksSecret } from './columns.js';
 import { labelOf, propertyName, type TypeNames, UniqueNames } from './names.js';
 import type { FieldShape, Note, SourceColumn, SourceTable } from './schema.js';
 
@@ -12,7 +12,8 @@ export interface FieldPlan {
   /** Set for a part of the key, and for a reference. */
   idType: IdType | undefined;
   options: FieldOptions;
-  initial: string | number | boolean | undefined;
+  /** A date stands for the time at which an entity is made. */
+  initial: string | number | boolean | Date | undefined;
   /** Its column holds empty text where it has no value, and refuses null. */
   readonly emptyForNull: boolean;
 }
@@ -28,7 +29,7 @@ export interface EntityPlan extends TypeNames {
   readonly table: SourceTable;
   readonly fields: readonly FieldPlan[];
   readonly key: readonly FieldPlan[];
-  readonly labelKey: string | undefined;
+  readonly labelKeys: string[];
   readonly links: LinkPlan[];
   readonly rels: UniqueNames;
 }
@@ -62,6 +63,21 @@ export function keyOf(table: SourceTable): SourceColumn[] | string {
 const isReferring = ({ foreignKeys }: SourceTable, { name }: SourceColumn) =>
   foreignKeys.some(({ columns }) => columns.includes(name));
 
+/** What a new row holds in a column that refuses null, until a trigger replaces it. */
+const STAND_INS: Partial<Record<FieldShape['type'], string | number>> = {
+  string: '',
+  text: '',
+  integer: 0,
+  number: 0,
+  decimal: '0',
+  date: '1970-01-01',
+};
+
+function standInFor({ takesStandIn }: SourceColumn, { type, many, options }: FieldShape): FieldPlan['initial'] {
+  if (many || options) return undefined;
+  return type === 'datetime' ? new Date() : takesStandIn ? STAND_INS[type] : undefined;
+}
+
 function planField(
   table: SourceTable,
   column: SourceColumn,
@@ -77,10 +93,15 @@ function planField(
   const constant = hidden || idType ? undefined : constantDefault(column, shape);
   // Storage generates no part of a composite id.
   const isKeyPart = idType !== undefined && key.length > 1;
-  const readOnly = column.isGenerated || (column.isIdentity && !isKeyPart);
   // SQLite's clock would put text in a column of seconds.
   const hasDefault =
     column.default !== null && !(['integer', 'number'].includes(shape.type) && isClockText(column.default));
+  // A column that a trigger overwrites is not asked for, unless a new row could then not be inserted.
+  const isOverwritten = column.isOverwritten === true && !idType && !isReferring(table, column);
+  const lacksValue = column.notNull && !hasDefault && !column.isFilled;
+  const standIn = isOverwritten && lacksValue ? standInFor(column, shape) : undefined;
+  const isLeftToTrigger = isOverwritten && (!lacksValue || standIn !== undefined);
+  const readOnly = column.isGenerated || (column.isIdentity && !isKeyPart) || isLeftToTrigger;
   // `required` refuses empty text and an empty list, so it is not for a column that holds one or may default to one.
   const takesEmpty = constant === '' || (column.holdsEmpty === true && !idType && !isReferring(table, column));
   const needsValue = isKeyPart || (!takesEmpty && !column.isFilled && (!hasDefault || constant !== undefined));
@@ -93,7 +114,7 @@ function planField(
     property: names.claim(propertyName(column.name, isKeyPart)),
     idType,
     options: { ...shape, type: isLong ? 'text' : shape.type, label: labelOf(column.name), required, readOnly, hidden },
-    initial: emptyForNull && !hasDefault ? '' : constant,
+    initial: standIn ?? (emptyForNull && !hasDefault ? '' : constant),
     emptyForNull,
   };
 }
@@ -109,14 +130,12 @@ export function planEntity(
     if (column.shape) fields.push(planField(table, column, column.shape, keyColumns, properties));
     else leftOut.push([`${table.name}.${column.name}`, `No field reads the type ${column.type}.`]);
   }
-  const shown = table.columns.filter((column) => !looksSecret(column, table) && !isReferring(table, column));
-  const label = labelColumn(names.label, shown);
   return {
     ...names,
     table,
     fields,
     key: keyColumns.flatMap((column) => fields.filter((field) => field.column === column)),
-    labelKey: fields.find(({ column }) => column === label)?.property,
+    labelKeys: [],
     links: [],
     rels: new UniqueNames(),
   };

@@ -35,15 +35,25 @@ export async function holdsEmpty(db: Connection, table: TableName, column: Colum
 export const holdsNestedArray = (db: Connection, table: TableName, column: ColumnInfo): Promise<boolean> =>
   holds(db, table, column, sql`array_ndims(value) > 1`);
 
-/** The columns that a row trigger sets before an insert, as far as its arguments and its function's source show. */
-export async function filledByTriggers(db: Connection, oid: string): Promise<string[]> {
-  // The bits of tgtype are 1 for each row, 2 for before and 4 for insert.
-  const triggers = await rowsOf<{ source: string; definition: string }>(
+interface Trigger {
+  /** That of its function. */
+  readonly source: string;
+  readonly definition: string;
+  readonly isOnInsert: boolean;
+}
+
+/** The triggers that fire before a row is written. The bits of tgtype are 1 for each row, 2 for before and 4 for insert. */
+export const rowTriggers = (db: Connection, oid: string): Promise<Trigger[]> =>
+  rowsOf<Trigger>(
     db,
-    sql`select prosrc as source, pg_get_triggerdef(pg_trigger.oid) as definition
-      from pg_trigger join pg_proc on pg_proc.oid = tgfoid where tgrelid = ${oid} and tgtype & 7 = 7 and tgenabled <> 'D'`,
+    sql`select prosrc as source, pg_get_triggerdef(pg_trigger.oid) as definition, tgtype & 4 = 4 as "isOnInsert"
+      from pg_trigger join pg_proc on pg_proc.oid = tgfoid where tgrelid = ${oid} and tgtype & 3 = 3 and tgenabled <> 'D'`,
   );
-  return triggers.flatMap(({ source, definition }) => {
+
+/** The columns that a trigger may set before an insert, as far as its arguments and its function's source show. */
+export function filledByTriggers(triggers: readonly Trigger[]): string[] {
+  return triggers.flatMap(({ source, definition, isOnInsert }) => {
+    if (!isOnInsert) return [];
     const searched = /\btsvector_update_trigger(?:_column)?\('((?:[^']|'')*)'/.exec(definition)?.[1];
     if (searched) return searched.replaceAll("''", "'");
     // "=" assigns only at the start of a statement.

@@ -6,7 +6,7 @@ import type { Connection } from '../../storage/sql/dialect.js';
 import { rowsOf } from '../../storage/sql/postgres/catalog.js';
 import { postgres } from '../../storage/sql/postgres/dialect.js';
 import { familyOf } from '../../storage/sql/postgres/mappings.js';
-import { filledByTriggers, holdsEmpty, holdsNestedArray } from './postgres-contents.js';
+import { filledByTriggers, holdsEmpty, holdsNestedArray, rowTriggers } from './postgres-contents.js';
 import {
   type Cascade,
   decimalShape,
@@ -20,6 +20,7 @@ import {
   tableName,
   VIEW_REASON,
 } from './schema.js';
+import { postgresAssignments, triggerEffects } from './triggers.js';
 
 /** The field that is usual for a family of column types. Any other is read as its text. */
 const USUAL_TYPES: Partial<Record<ReturnType<typeof familyOf>, KindName>> = {
@@ -76,7 +77,9 @@ async function readColumns(db: Connection, { oid, name }: Relation, hasKey: bool
       where attrelid = ${oid} and attnum > 0 and not attisdropped order by attnum`,
   );
   const columns: SourceColumn[] = [];
-  const filled = await filledByTriggers(db, oid);
+  const triggers = await rowTriggers(db, oid);
+  const filled = filledByTriggers(triggers);
+  const assignments = triggers.flatMap(({ definition, source }) => postgresAssignments(definition, source));
   for (const { name, isGenerated, dimensions, options } of extras) {
     const info = infos.find((it) => it.name === name) as ColumnInfo;
     // A table with no key gets no class, so its rows are not read.
@@ -93,6 +96,7 @@ async function readColumns(db: Connection, { oid, name }: Relation, hasKey: bool
       // A search vector is derived from the row's text, so no one edits it.
       isGenerated: isGenerated || (isFilled && info.type === 'tsvector'),
       isFilled,
+      isOverwritten: triggerEffects(assignments, name).isOverwritten,
       holdsEmpty: hasKey && (await holdsEmpty(db, table, info)),
       shape: fits && shape,
     });

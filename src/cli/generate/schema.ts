@@ -31,6 +31,10 @@ export interface SourceColumn {
   readonly isGenerated: boolean;
   /** A trigger sets it in a new row. */
   readonly isFilled?: boolean;
+  /** A trigger replaces whatever a user would give. */
+  readonly isOverwritten?: boolean;
+  /** A trigger sets it only after the insert, and no check could refuse the value that it has until then. */
+  readonly takesStandIn?: boolean;
   /** It is never null, and a row holds empty text or an empty list in it. */
   readonly holdsEmpty?: boolean;
   /** Absent if no field can read it. */

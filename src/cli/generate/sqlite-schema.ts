@@ -15,6 +15,7 @@ import {
   VIEW_REASON,
 } from './schema.js';
 import { sqliteShape } from './sqlite-shape.js';
+import { sqliteAssignments, triggerEffects } from './triggers.js';
 
 const SKIPPED: Readonly<Record<string, string>> = {
   view: VIEW_REASON,
@@ -76,6 +77,12 @@ async function readTable(db: Connection, name: string, definition: string): Prom
     db,
     sql`select name, pk, hidden from pragma_table_xinfo(${name}) order by pk`,
   );
+  const primaryKey = extras.filter(({ pk }) => pk > 0).map((it) => it.name);
+  const triggers = await rowsOf<{ sql: string }>(
+    db,
+    sql`select sql from sqlite_master where type = 'trigger' and tbl_name = ${name} collate nocase`,
+  );
+  const assignments = triggers.flatMap((trigger) => sqliteAssignments(name, primaryKey, trigger.sql));
   const columns: SourceColumn[] = [];
   for (const info of await sqlite.describe(db, table)) {
     const shape = await sqliteShape(db, table, info);
@@ -84,7 +91,16 @@ async function readTable(db: Connection, name: string, definition: string): Prom
     const isEmpty = sql`select 1 from ${sql.raw(table.sql)} where ${sql.id(name, info.name)} collate binary = '' limit 1`;
     const holdsEmpty =
       info.notNull && ['string', 'text'].includes(shape.type) && (await rowsOf(db, isEmpty)).length > 0;
-    columns.push({ ...info, isGenerated, holdsEmpty, shape: { ...shape, ...(options && { options }) } });
+    const { isOverwritten, isSetOnInsert } = triggerEffects(assignments, info.name);
+    const takesStandIn = isSetOnInsert && !/\bcheck\s*\(/i.test(definition);
+    columns.push({
+      ...info,
+      isGenerated,
+      isOverwritten,
+      takesStandIn,
+      holdsEmpty,
+      shape: { ...shape, ...(options && { options }) },
+    });
   }
   const indexed = await rowsOf<{ id: string; name: string | null }>(
     db,
@@ -95,7 +111,7 @@ async function readTable(db: Connection, name: string, definition: string): Prom
   return {
     name,
     columns,
-    primaryKey: extras.filter(({ pk }) => pk > 0).map((it) => it.name),
+    primaryKey,
     // A part that has no name is an expression.
     uniqueKeys: indexes.filter((names): names is string[] => !names.includes(null)),
     foreignKeys: await readForeignKeys(db, name),

@@ -16,6 +16,7 @@ const SUGGESTED: readonly (readonly [declared: RegExp, types: readonly KindName[
   [/int(?!erval)(?<!point)/, ['integer', 'number']],
   [/real|floa|doub/, ['number']],
   [/^dec|numeric|number|money/, ['decimal']],
+  [/blob.*text/, ['text']],
   [/blob|binary/, ['binary']],
 ];
 
