@@ -95,16 +95,20 @@ export class Order extends InShop {
   status: 'pending' | 'shipped' | 'cancelled' = 'pending';
 }
 
-@EntityType({ id: 'line', label: 'Order line', keys: { id: ['order', 'productId'] }, idType: [orderNumber, 'integer'] })
+@EntityType({
+  id: 'line',
+  label: 'Order line',
+  keys: { id: ['order', 'productId'], label: 'productId' },
+  idType: [orderNumber, 'integer'],
+})
 @Link('canonical', '/orders/{order}/lines/{productId}')
 @Link('collection', '/orders/{order}/lines', { title: 'Lines' })
 @Link('create-form', '/orders/{order}/lines/add')
 @Link('edit-form', '/orders/{order}/lines/{productId}/edit')
 @Link('delete-form', '/orders/{order}/lines/{productId}/delete')
 @LinkTo('up', 'order', { via: 'order', title: 'Order' })
-@LinkTo('product', 'product', { via: 'productId' })
 export class OrderLine extends InShop {
   order!: number;
-  productId!: number;
+  @Field({ type: 'reference', target: 'product', rel: 'product', required: true }) productId!: number;
   @Field({ type: 'integer', required: true, schema: z.number().min(1, 'Quantity must be at least 1.') }) quantity = 1;
 }

@@ -77,7 +77,7 @@ test('an order takes lines, which page by their composite ids and link to their 
   const form = { headers: { accept: 'text/html', 'content-type': 'application/x-www-form-urlencoded' } };
   expect((await tea(`POST ${lines}/2/edit`, { ...form, body: 'quantity=5' })).headers.location).toBe(`${lines}/2`);
   expect((await tea(`${lines}/2`)).body.quantity).toBe(5);
-  expect((await tea(`${lines}/2`, HTML)).text).toContain('<a href="/products/2-teapot">Product</a>');
+  expect((await tea(`${lines}/2`, HTML)).text).toContain('<dd><a href="/products/2-teapot">Teapot</a>');
   expect((await tea(`DELETE ${lines}/2`)).status).toBe(204);
   expect((await tea(`POST ${lines}/add`, { ...form, body: 'productId=2&quantity=3' })).headers.location).toBe(
     `${lines}/2`,

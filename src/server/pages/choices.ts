@@ -24,6 +24,8 @@ export interface ChoiceOffer {
   readonly isSearched?: boolean;
   /** What the search found, in words. */
   readonly outcome?: string;
+  /** The value of the target that the search found, if it found no other. */
+  readonly onlyMatch?: string | undefined;
 }
 
 export interface ChoiceRequest {
@@ -67,24 +69,42 @@ async function matchById(context: RouteContext, field: StoredField, target: Runt
     : [];
 }
 
+/** A text as it looks on a page. */
+const looksOf = (text: string) => text.normalize().replace(/\s+/g, ' ');
+
 /** Targets may share a label, so the id is added to tell those apart. */
 function distinct(choices: readonly Choice[], { identity }: RuntimeType): Choice[] {
   const unique = [...new Map(choices.map((choice) => [choice.value, choice])).values()];
-  const uses = new Map<string, number>();
-  for (const { label } of unique) uses.set(label, (uses.get(label) ?? 0) + 1);
-  return unique.map(({ value, label }) => ({
+  const withId = ({ value, label }: Choice) => ({
     value,
-    label: uses.get(label) === 1 ? label : `${label} (${identity.single?.kind.format(String(value)) ?? value})`,
-  }));
+    label: `${label} (${identity.single?.kind.format(String(value)) ?? value})`,
+  });
+  const uses = new Map<string, number>();
+  for (const { label } of unique) uses.set(looksOf(label), (uses.get(looksOf(label)) ?? 0) + 1);
+  const told = unique.map((choice) => (uses.get(looksOf(choice.label)) === 1 ? choice : withId(choice)));
+  // One label may read like another with its id.
+  return new Set(told.map(({ label }) => looksOf(label))).size === told.length ? told : unique.map(withId);
 }
 
 function outcomeOf(count: number, hasMore: boolean, text: string): string {
   if (hasMore) return `The first ${MAX_MATCHES} matches for “${text}” are offered. Type more to find others.`;
   if (count === 0) return `Nothing matches “${text}”.`;
-  return `${count === 1 ? '1 match' : `${count} matches`} for “${text}” to choose from.`;
+  return count === 1 ? `1 match for “${text}”, which is now chosen.` : `${count} matches for “${text}” to choose from.`;
 }
 
-/** The values to offer for a field. For a reference, only targets that the user may list and view. */
+/** All the targets that the user may view, unless they are too many to offer. */
+async function allChoices(context: RouteContext, field: StoredField, target: RuntimeType) {
+  const rows = await context.checker.storageOf(target).list({
+    filter: tenantFilter(context, target),
+    anyOf: await accessFilters(context, target),
+    limit: MAX_CHOICES + 1,
+  });
+  if (rows.length > MAX_CHOICES) return undefined;
+  const choices = await asChoices(context, field, rows);
+  return distinct(choices, target).sort((a, b) => a.label.localeCompare(b.label, 'en', { numeric: true }));
+}
+
+/** The values to offer for a field. For a reference, only targets that the user may view. Without `list`, only by id. */
 export async function offerFor(
   context: RouteContext,
   field: StoredField,
@@ -92,23 +112,22 @@ export async function offerFor(
 ): Promise<ChoiceOffer> {
   const { core, checker } = context;
   const target = field.target === undefined || field.choices ? undefined : core.type(field.target);
-  if (!target?.storage || !(await checker.may(target, 'list', undefined))) return { choices: field.choices };
-  const rows = await checker.storageOf(target).list({
-    filter: tenantFilter(context, target),
-    anyOf: await accessFilters(context, target),
-    limit: MAX_CHOICES + 1,
-  });
-  if (rows.length <= MAX_CHOICES)
-    return { choices: (await asChoices(context, field, rows)).sort((a, b) => a.label.localeCompare(b.label)) };
+  if (!target?.storage) return { choices: field.choices };
+  const mayList = await checker.may(target, 'list', undefined);
+  const all = mayList && (await allChoices(context, field, target));
+  if (all) return { choices: all };
 
   const current = await loadChoices(context, field, chosen);
   if (!search) return { choices: distinct(current, target), isSearched: true };
-  const found = await searchEntities(context, target, search, MAX_MATCHES + 1);
+  const found = mayList ? await searchEntities(context, target, search, MAX_MATCHES + 1) : [];
   const byLabel = await asChoices(context, field, found.slice(0, MAX_MATCHES));
   const matches = [...(await matchById(context, field, target, search)), ...byLabel];
+  const values = [...new Set(matches.map(({ value }) => String(value)))];
+  const hint = mayList || values.length > 0 ? '' : ' Your account can only find these by their ID.';
   return {
     choices: distinct([...current, ...matches], target),
     isSearched: true,
-    outcome: outcomeOf(new Set(matches.map(({ value }) => value)).size, found.length > MAX_MATCHES, search),
+    outcome: outcomeOf(values.length, found.length > MAX_MATCHES, search) + hint,
+    onlyMatch: values.length === 1 ? values[0] : undefined,
   };
 }

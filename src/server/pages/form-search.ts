@@ -12,6 +12,8 @@ import { offerFor, SEARCH_PREFIX } from './choices.js';
 import { unavailableLabel } from './labels.js';
 
 const SEARCH_BUTTON = '_relway_search';
+/** Starts the name of a hidden input with a box's last search, whose matches stay on offer until one is chosen. */
+const LAST_SEARCH_PREFIX = '_relway_found.';
 
 /**
  * Whether a post is a search. Search boxes are always rendered empty, so text in one is a new search, even if the user
@@ -22,6 +24,12 @@ export function isSearch(posted: Posted): boolean {
   return (
     posted.has(SEARCH_BUTTON) || [...posted].some(([name, texts]) => name.startsWith(SEARCH_PREFIX) && hasText(texts))
   );
+}
+
+/** The post, with the target chosen in each element whose search found only that one. */
+export function withMatches(posted: Posted, searches: ReadonlyMap<string, SearchBox>): Posted {
+  const chosen = [...searches].flatMap(([name, { chosen }]) => (chosen ? [[name, chosen] as const] : []));
+  return new Map([...posted, ...chosen]);
 }
 
 /** The choices of one form's elements. It notes which of them need a search box. */
@@ -38,19 +46,24 @@ export class FormChoices {
   async of(field: StoredField, element: FormElement, stored: unknown): Promise<readonly Choice[] | undefined> {
     const name = SEARCH_PREFIX + element.name;
     const kept = [stored ?? []].flat().map((item) => field.valueKind.toText(item));
-    // A 400 would lose what the user typed into the form, so an invalid search text is trimmed until storage accepts
-    // it.
-    const search = this.posted.get(name)?.[0]?.replaceAll('\0', '').trim().slice(0, MAX_OPERAND_LENGTH);
-    const chosen = [...kept, ...(this.posted.get(element.name) ?? []).slice(0, MAX_OPERAND_LENGTH)];
-    const { choices, isSearched, outcome } = await offerFor(this.context, field, {
-      chosen,
-      search: search && toWellFormed(search),
-    });
+    const picked = (this.posted.get(element.name) ?? []).slice(0, MAX_OPERAND_LENGTH);
+    const lastName = LAST_SEARCH_PREFIX + element.name;
+    const typed = this.searchText(name);
+    const search = typed || (picked.some(Boolean) ? '' : this.searchText(lastName));
+    const offer = await offerFor(this.context, field, { chosen: [...kept, ...picked], search });
+    const { choices, isSearched } = offer;
     const offered = choices && [...choices, ...this.unavailable(field, kept, choices)];
     if (!isSearched) return offered;
     // A form handler may have asked for a control in which the id is typed.
     if (element.control && element.control !== 'select' && element.control !== 'checkboxes') return undefined;
-    this.searches.set(element.name, { name, button: SEARCH_BUTTON, outcome });
+    const { outcome, onlyMatch } = typed ? offer : {};
+    this.searches.set(element.name, {
+      name,
+      button: SEARCH_BUTTON,
+      outcome,
+      last: search ? { name: lastName, value: search } : undefined,
+      chosen: onlyMatch === undefined ? undefined : [...(field.many ? picked : []), onlyMatch],
+    });
     return offered;
   }
 
@@ -58,5 +71,11 @@ export class FormChoices {
   private unavailable({ target }: StoredField, kept: readonly string[], choices: readonly Choice[]): Choice[] {
     const missing = target ? kept.filter((id) => !choices.some(({ value }) => String(value) === id)) : [];
     return missing.map((value) => ({ value, label: unavailableLabel(this.context.core.type(target), value) }));
+  }
+
+  /** A 400 would lose what the user typed into the form, so an invalid text is trimmed until storage accepts it. */
+  private searchText(name: string): string {
+    const [text = ''] = this.posted.get(name) ?? [];
+    return toWellFormed(text.replaceAll('\0', '').trim().slice(0, MAX_OPERAND_LENGTH));
   }
 }

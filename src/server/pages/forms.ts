@@ -13,7 +13,7 @@ import { createForms } from '../operations/type-links.js';
 import { redirectAfterWrite } from './after-write.js';
 import { pageFrame } from './anchors.js';
 import { renderDeleteEffects, renderLostTargets } from './delete-effects.js';
-import { isSearch } from './form-search.js';
+import { isSearch, withMatches } from './form-search.js';
 import { type OpenForm, openForm, type Purpose } from './form-setup.js';
 import { applyForm, orphanedEdits, VERSION_INPUT } from './form-write.js';
 import { bundleLabel, collectionLabel } from './labels.js';
@@ -66,7 +66,7 @@ export async function submitForm(context: RouteContext, ui: PageUi, purpose: Pur
   const posted = await readForm(context.request, context.service.limits);
   const attempt = async (current: RouteContext) => {
     const open = await openForm(current, purpose, posted);
-    const entries = readEntries(open.elements, posted, purpose === 'add');
+    const entries = readEntries(open.elements, withMatches(posted, open.searches), purpose === 'add');
     if (open.searches.size > 0 && isSearch(posted)) {
       // The form keeps its version, so that saving it still reports what others changed since it was first shown.
       const version = posted.get(VERSION_INPUT)?.[0] ?? open.version;

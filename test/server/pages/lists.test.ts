@@ -141,7 +141,7 @@ test('a search offers the first matches, takes an id, and never finds what the u
   const { call } = await openMusic();
   const search = async (text) => (await call('POST /tracks/add', asForm({ '_relway_find.AlbumId': text }))).text;
   expect(await search('vol')).toContain('The first 50 matches');
-  expect(await search('2004')).toContain('<option value="2004">Vol 1999</option>');
+  expect(await search('2004')).toContain('<option value="2004" selected>Vol 1999</option>');
   for (const text of ['secret', '\0%', 'x'.repeat(5000)]) expect(await search(text)).toContain('Nothing matches');
   expect(await search('3')).not.toContain('Blue secret');
   for (const path of ['/tracks?AlbumId=3', '/tracks/add?AlbumId=3'])

@@ -46,11 +46,15 @@ function inWords({ initial, choices }: Entry['element']): string {
     .join(', ');
 }
 
-/** The props of a `reference-search`. */
+/** The search box of a reference. */
 export interface SearchBox {
   readonly name: string;
   readonly button: string;
   readonly outcome: string | undefined;
+  /** The hidden input that holds its last search. */
+  readonly last: { readonly name: string; readonly value: string } | undefined;
+  /** The element's values, if the search has chosen one. */
+  readonly chosen: readonly string[] | undefined;
 }
 
 /** Enter presses a form's first submit button. That must save, and not be the button of a search box. */
@@ -61,7 +65,14 @@ function renderElement(ui: Ui, entry: Entry, at: number, search: SearchBox | und
   const theirs = touched && outdated ? inWords(element) : undefined;
   return [
     ui.render('form-element', { ...element, id: `element-${at}`, value, errors, theirs, isSearched: Boolean(search) }),
-    search && ui.render('reference-search', { ...search, label: element.label }),
+    search &&
+      ui.render('reference-search', {
+        name: search.name,
+        button: search.button,
+        outcome: search.outcome,
+        label: element.label,
+      }),
+    search?.last && html`<input type="hidden" name="${search.last.name}" value="${search.last.value}">`,
   ];
 }
 
