@@ -151,6 +151,15 @@ export function entityContract(open, lacks) {
     await expect(found({ filter: { title: undefined } })).rejects.toMatchObject({ code: 'INVALID_VALUE' });
   });
 
+  test('a row meets one condition of each list in whereAny', async () => {
+    for (const [rank, title] of ['Oak', 'Elm', 'Cloak', null].entries()) await notes.save({ title, rank });
+    const has = (value) => ({ field: 'title', operator: 'contains', value });
+    const ranked = (...value) => ({ field: 'rank', operator: 'in', value });
+    const found = async (...whereAny) => ids(await notes.list({ whereAny }));
+    expect(await found([has('oak'), ranked(3)])).toEqual([1, 3, 4]);
+    expect(await found([has('oak'), ranked(3)], [has('l'), ranked(0, 1)])).toEqual([1, 3]);
+  });
+
   test('pages of any size and sort add up to the whole list in order', async () => {
     const choices = {
       title: [null, '', 'B', 'a', 'Ａ', '😀'],
