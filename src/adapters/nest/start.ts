@@ -26,8 +26,9 @@ function sameForAll(links: AppLinks): string[] {
 /** So that a mistake does not wait for the first request. */
 function checkDeclarations(links: AppLinks, options: RelwayModuleOptions): string[] {
   const { declared, modules } = links;
-  const sources = [options.defaultHandlers ?? {}, ...[...declared.types.values()].map((it) => it.definition.handlers)];
-  if (!options.instantiate) for (const source of sources.flatMap(Object.values)) checkProvider(modules, source);
+  // A handler of another name may be one that only the app resolves, in any scope.
+  for (const { handlers } of options.instantiate ? [] : declared.types.values())
+    for (const name of ['access', 'storage']) checkProvider(modules, handlers.source(name));
   const routed = new Set(links.routes().map(({ handler }) => handler));
   const methods = controllerMethods(modules);
   for (const declaration of [options, ...methods.flatMap((it) => presentsOf(it.controller, it.handler) ?? [])]) {

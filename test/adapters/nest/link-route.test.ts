@@ -144,6 +144,14 @@ describe('the module', () => {
     expect(await can([TagAccess])).toEqual(['/root/entity/tag/a', true, false]);
   });
 
+  test('starts with a request-scoped handler that only the app resolves', async () => {
+    class Exporter {}
+    const report = defineEntityType({ id: 'report', handlers: { exporter: Exporter } });
+    const providers = [{ provide: Exporter, useClass: Exporter, scope: Scope.REQUEST }];
+    const { app } = await start(Adapter, { relway: RelwayModule.forRoot({ entityTypes: [report] }), providers });
+    expect(await app.resolve(app.get(REGISTRY).definition(report).handlers.exporter)).toBeInstanceOf(Exporter);
+  });
+
   test('refuses a handler that no module provides, or that is request-scoped', async () => {
     await expect(can([])).rejects.toThrow(/TagAccess is @Injectable\(\), but no module provides it/);
     await expect(can([{ provide: TagAccess, useClass: TagAccess, scope: Scope.REQUEST }])).rejects.toThrow(
