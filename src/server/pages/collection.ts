@@ -16,7 +16,7 @@ import type { ListHandler } from '../html/handlers.js';
 import type { Ui } from '../html/ui.js';
 import { pathValues } from '../operations/context.js';
 import { listableFields, visibleFields } from '../operations/field-rights.js';
-import { loadLabels } from '../operations/read/label.js';
+import { labelFields, loadLabels } from '../operations/read/label.js';
 import { isSortable } from '../operations/read/listing.js';
 import { createForms } from '../operations/type-links.js';
 import { anchorsOf, breadcrumbsOf, operationsOf } from './anchors.js';
@@ -133,9 +133,10 @@ export async function collectionPage(context: RouteContext, ui: Ui): Promise<Pag
       return ui.render('empty-state', {
         text: isFiltered ? 'Nothing matches this filter.' : 'There is nothing here yet.',
       });
-    const headings = [lead && (keys.label || !columns.includes(lead)) ? lead : undefined, ...columns].map((field) =>
-      field ? headingOf(context, query, sort, field) : { label: typeLabel },
-    );
+    const first = lead && (keys.label || !columns.includes(lead)) ? headingOf(context, query, sort, lead) : undefined;
+    // A label of several properties is sorted by its first, but is not named after it.
+    const label = first && labelFields(type).length <= 1 ? first.label : typeLabel;
+    const headings = [{ ...first, label }, ...columns.map((field) => headingOf(context, query, sort, field))];
     return ui.render('table', {
       caption: heading,
       columns: hasOperations ? [...headings, { label: 'Operations' }] : headings,

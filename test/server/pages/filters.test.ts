@@ -103,6 +103,12 @@ test('a list shows the column that a parameter of its template filters by', asyn
   expect((await call('/payments?parts=8', AS_PAGE)).text).toContain('<td data-label="Instalments"><div>8</div>');
 });
 
+test('the column of a label with several properties is named after the type', async () => {
+  const keys = { label: ['title', 'customer'] };
+  const { call } = await serveOn('memory', { ...types, payment: { ...payment, label: 'Payment', keys } }, rows);
+  expect((await call('/payments', AS_PAGE)).text).toContain('<a href="/payments?sort=title">Payment</a>');
+});
+
 describe.skipIf(!hasBrowser)('in a browser', () => {
   test('each mistake is answered beside its box, and all that was typed is kept', async () => {
     const page = await open('/payments?instalments[gte]=1');
