@@ -1,9 +1,10 @@
 // Reads the links of a response: those in `_links`, and those in the `Link` header.
 import { RelwayError, show } from '../core/base/error.js';
 import { isObject, own } from '../core/base/record.js';
+import { hasDotSegment } from '../core/template/encode.js';
 import { expandParts } from '../core/template/expand.js';
 import type { TemplateValues } from '../core/template/index.js';
-import { parseParts } from '../core/template/parse.js';
+import { type Expression, parseParts } from '../core/template/parse.js';
 
 export interface Link {
   /** As the response has it. */
@@ -79,26 +80,34 @@ export function requireLink(resource: unknown, rel: string): Link {
   throw new RelwayError('UNKNOWN_LINK', `There is no link ${show(rel)}. It has: ${rels}. Ask can() first.`);
 }
 
+/** Whether a URL with this text would name another resource: it is missing, ends the path, or is resolved away. */
+function strays(before: string, { operator }: Expression, text: string): boolean {
+  if (text === '') return /^\+?$/.test(operator);
+  if (/[?#]/.test(before) || !/^[+/]?$/.test(operator)) return false;
+  return /[?#]/.test(text) || hasDotSegment(`/${text}`) || (before.length < 2 && (before + text).startsWith('//'));
+}
+
 /** The URL of a link. A template's optional parts may stay unfilled. */
 export function expand({ rel, href, templated }: Link, values: TemplateValues = {}): string {
-  const parts = templated ? parseParts(href) : [href];
   const names: string[] = [];
-  for (const { operator, variables } of parts.filter((part) => typeof part !== 'string')) {
-    for (const { name } of variables) {
-      names.push(name);
-      const text = String(own(values, name) ?? '');
-      // Without its value, or with one that a URL drops, the rest would name another resource.
-      if (/^\+?$/.test(operator) ? /^\.{0,2}$|(^|\/)\.\.(\/|$)/.test(text) : operator === '/' && /^\.\.?$/.test(text))
+  let url = '';
+  for (const part of templated ? parseParts(href) : [href]) {
+    const text = expandParts([part], values);
+    if (typeof part !== 'string') {
+      names.push(...part.variables.map(({ name }) => name));
+      const name = names.at(-1) as string;
+      if (strays(url, part, text))
         throw new RelwayError(
           'MISSING_VALUE',
           `The link "${rel}" (${href}) needs a value for "${name}", not ${show(own(values, name))}.`,
         );
     }
+    url += text;
   }
   const unused = Object.keys(values).find((name) => !names.includes(name) && values[name] !== undefined);
   if (unused)
     throw new RelwayError('INVALID_VALUE', `The link "${rel}" (${href}) has no place for "${unused}". Remove it.`);
-  return expandParts(parts, values);
+  return url;
 }
 
 /** Whether the server offers this link, which it does only to those who may follow it. */

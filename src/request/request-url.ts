@@ -2,7 +2,7 @@
 
 import { asUri } from '../core/format/concrete.js';
 import { stripPrefix } from '../core/routing/base-url.js';
-import { hasDotSegment } from '../core/routing/segment.js';
+import { hasDotSegment } from '../core/template/encode.js';
 import { firstValue, type Incoming } from './message.js';
 
 export interface RequestUrl {

@@ -1,10 +1,11 @@
 // Proves that a path leads where its link means.
+
 import { show } from '../base/error.js';
 import { own } from '../base/record.js';
 import { chooseRoute, matchPath, requiredQueryOn } from '../routing/matcher.js';
 import type { Router } from '../routing/router.js';
-import { hasDotSegment } from '../routing/segment.js';
 import type { RouteEntry } from '../routing/table.js';
+import { hasDotSegment } from '../template/encode.js';
 import type { CompiledLink } from './compiled-link.js';
 import { Refusal } from './refusal.js';
 import type { Value } from './values.js';

@@ -1,8 +1,7 @@
 import { ignoreIfPending } from '../base/awaitable.js';
 import { RelwayError } from '../base/error.js';
 import { warnOnce } from '../base/warning.js';
-import { encodeReserved, isWellFormed } from '../template/encode.js';
-import { hasDotSegment } from './segment.js';
+import { encodeReserved, hasDotSegment, isWellFormed } from '../template/encode.js';
 
 /** What an outbound path is the link of. */
 export interface PathContext {

@@ -30,11 +30,6 @@ export function isUsableSegment(text: string): boolean {
   return text.length > 2 || (text.length > 0 && text !== '.' && text !== '..');
 }
 
-/** Clients resolve `.` and `..` away, also when they are percent-encoded. */
-export function hasDotSegment(path: string): boolean {
-  return /\/(?:\.|%2e){1,2}(?:\/|$)/i.test(path);
-}
-
 /** `text` is percent-encoded. */
 function decodeSegment(text: string): string {
   const decoded = decodeText(text);

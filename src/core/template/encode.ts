@@ -65,3 +65,8 @@ export function normalizeEscapes(text: string): string {
     return /[\w.~-]/.test(character) ? character : triplet.toUpperCase();
   });
 }
+
+/** Clients resolve `.` and `..` away, also when they are percent-encoded. */
+export function hasDotSegment(path: string): boolean {
+  return /\/(?:\.|%2e){1,2}(?:\/|$)/i.test(path);
+}
