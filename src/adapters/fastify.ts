@@ -206,7 +206,7 @@ export function appLinks(registry: Registry, options?: LinkRoutesOptions<Fastify
         const isRouted = (url: string) => request.server.findRoute({ method: 'GET', url }) !== null;
         const sending = { line: lineOf(request), isRouted, keepsValues: schema !== undefined };
         const { body, headers, location } = await linker.answer(request, value, given, sending);
-        if (headers.link) reply.header('link', [reply.getHeader('link') ?? [], headers.link].flat().join(', '));
+        if (headers.link) setLinkHeaders(reply, { link: headers.link });
         if (location && reply.statusCode === 201 && !reply.hasHeader('location')) reply.header('location', location);
         reply.type(headers['content-type'] ?? 'application/json; charset=utf-8');
         // Fastify sends text as it is.

@@ -82,17 +82,20 @@ function recordRoute({ core, checker: { observer }, type, link, found }: Omit<Ac
   }
 }
 
+const redirectOptions = ({ core, rules, located }: Hearing<Served>, linkOptions = located.linkOptions) =>
+  rules.namesHostInRedirects ? { ...linkOptions, origin: core.defaultLinkOptions.origin } : linkOptions;
+
 /** The entity's present URL, if a decorative value is stale. That URL shows the value, so only a viewer gets it. */
 async function movedTo(
-  { core, rules, located: { params, requestUrl } }: Hearing<Served>,
-  { checker, type, found: { entity } }: AccessContext,
+  hearing: Hearing<Served>,
+  { core, checker, type, found: { entity } }: AccessContext,
   { link }: Served,
   linkOptions: ResolvedLinkOptions,
 ): Promise<Moved | undefined> {
   if (!link.declaration.decorative || !entity || !(await mayLearnUrl(checker, type, link, entity))) return undefined;
+  const { params, requestUrl } = hearing.located;
   const { prefix, path, search } = requestUrl;
-  const from = rules.namesHostInRedirects ? { ...linkOptions, origin: core.defaultLinkOptions.origin } : linkOptions;
-  const location = redirectFor(core, link, { params, search }, entity, from);
+  const location = redirectFor(core, link, { params, search }, entity, redirectOptions(hearing, linkOptions));
   // An alias may stand for a path with an old slug, and must not redirect to itself.
   const current = prefix + asUri(path);
   if (location === undefined || [current, linkOptions.origin + current].includes(location.replace(/\?.*/s, '')))
@@ -104,7 +107,13 @@ async function movedTo(
 export const needsEntity = (link: CompiledLink): boolean =>
   link.isSigned ? link.isInState !== undefined || boundKeysOf(link).length > 0 : link.entityParams.length > 0;
 
-const NOTHING: Resolved = { entity: undefined, entities: {}, revision: undefined, bundle: undefined };
+/** Each request gets its own, as its controller is handed `entities`. */
+export const nothingFound = (): Resolved => ({
+  entity: undefined,
+  entities: {},
+  revision: undefined,
+  bundle: undefined,
+});
 
 /** A former or a signed link also works in an app that gives relway no way to load. Its URL then says all that is known. */
 async function findIfLoadable(
@@ -113,18 +122,15 @@ async function findIfLoadable(
 ): Promise<Resolved | undefined> {
   const type = core.type(link.definition.id);
   const isLoadable = link.entityParams.length === 0 || (reader?.reads?.(type) ?? type.storage);
-  return isLoadable ? resolveRoute(core, link, located.params, reader) : NOTHING;
+  return isLoadable ? resolveRoute(core, link, located.params, reader) : nothingFound();
 }
-
-const redirectOptions = ({ core, rules, located: { linkOptions } }: Hearing<Served>) =>
-  rules.namesHostInRedirects ? { ...linkOptions, origin: core.defaultLinkOptions.origin } : linkOptions;
 
 /** Those who may not view the entity get the answer for one that does not exist. */
 async function judgeFormer(hearing: Hearing<Served>, former: CompiledLink): Promise<Moved | Refused> {
   const { core, checker, located } = hearing;
   const type = core.type(former.definition.id);
   // A list's or a form's URL is only rewritten, so the answer does not tell whether its parent exists.
-  const found = former.successor?.entityParams.length ? await findIfLoadable(hearing, former) : NOTHING;
+  const found = former.successor?.entityParams.length ? await findIfLoadable(hearing, former) : nothingFound();
   const [entity, options] = [found?.entity, redirectOptions(hearing)];
   const mayLearn =
     !entity ||

@@ -59,7 +59,7 @@ export interface RouteLink extends LinkOfDeclaration {
 const refusal = ({ name }: AppRoute, cause: string) =>
   new RelwayError('INVALID_DECLARATION', `@LinkOf on ${name}: ${cause}`);
 
-export const typeIdOf = (subject: Subject): string | undefined =>
+const typeIdOf = (subject: Subject): string | undefined =>
   typeof subject === 'string' ? subject : declaredTypeId(subject);
 
 /** The links of one version. A link that this version lacks is taken from the first of the other `versions` that has it. */

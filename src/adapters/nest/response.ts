@@ -1,4 +1,5 @@
 // Decides which responses get links, and writes their headers.
+
 import { type ExecutionContext, StreamableFile } from '@nestjs/common';
 import {
   REDIRECT_METADATA,
@@ -12,6 +13,7 @@ import { isObject } from '../../core/base/record.js';
 import type { EntityNode } from '../../core/present/entity-node.js';
 import { selfHrefOf } from '../../core/present/main-entity.js';
 import type { Presented } from '../../core/present/present.js';
+import { setLinkHeaders } from '../routes/admission.js';
 
 /** What Express's response and Fastify's reply have in common. */
 export interface PlatformResponse {
@@ -35,7 +37,7 @@ export const isData = (value: unknown): value is object =>
 
 /** The app's own `Link` stays before ours, and its own `Location` stands. */
 export function writeHeaders(response: PlatformResponse, { headers }: Presented, main: EntityNode | undefined): void {
-  if (headers.link) response.header('link', [response.getHeader('link') ?? [], headers.link].flat().join(', '));
+  if (headers.link) setLinkHeaders(response, { link: headers.link });
   const self = selfHrefOf(main);
   if (self && response.statusCode === 201 && !response.getHeader('location')) response.header('location', self);
 }

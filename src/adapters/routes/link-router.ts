@@ -5,6 +5,7 @@ import type { Method } from '../../core/entity/rels.js';
 import type { Registry } from '../../core/registry/registry.js';
 import { stripPrefix } from '../../core/routing/base-url.js';
 import { type Core, coreOf } from '../../core/runtime/core.js';
+import { nothingFound } from '../../request/admit.js';
 import { headersOf, type LinkHeaders } from '../../request/link-headers.js';
 import { entityLinkOptions } from '../../request/link-options.js';
 import { type Located, locate, respells } from '../../request/locate.js';
@@ -52,7 +53,7 @@ const READING_OPERATIONS = ['view', 'view-revisions', 'list'];
 /** Without `account` nothing is loaded, and the first candidate is served. */
 function unchecked<Handler>({ candidates, linkOptions, params }: Match<Handler>): Entry<ControlledRoute<Handler>> {
   const { served, link } = candidates[0] as Candidate<ControlledRoute<Handler>>;
-  const found = { entity: undefined, entities: {}, revision: undefined, bundle: undefined };
+  const found = nothingFound();
   return { served, found, headers: headersOf(link), linkOptions: entityLinkOptions(linkOptions, served.link, params) };
 }
 

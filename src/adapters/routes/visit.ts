@@ -16,7 +16,7 @@ import { canLoad, checkLoaders, type Loaders } from './loaders.js';
 
 /** Why a request was refused. */
 export interface RouteRefusal {
-  /** 404 if there is no such entity, 403 if access is denied, and 409 if the link's `when` does not hold. */
+  /** 404 if there is no such entity, 403 if access is denied, 409 if `when` does not hold, and 410 if a signed URL has expired. */
   readonly status: number;
   /** A sentence for the client. */
   readonly detail: string;

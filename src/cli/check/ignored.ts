@@ -4,9 +4,9 @@ import { tenanciesOf } from '../../core/access/tenancy.js';
 import { isRouted } from '../../core/entity/link.js';
 import { membersOfPlainSubclasses } from '../../core/plugin/decorate.js';
 import type { BuildWarning } from '../../core/plugin/draft.js';
-import { hasDotSegment } from '../../core/routing/segment.js';
 import type { Core } from '../../core/runtime/core.js';
 import type { RuntimeType } from '../../core/runtime/runtime-type.js';
+import { hasDotSegment } from '../../core/template/encode.js';
 
 function ignoredInLinks(core: Core, { definition, links }: RuntimeType): BuildWarning[] {
   const faults: BuildWarning[] = [];

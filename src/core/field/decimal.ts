@@ -64,7 +64,7 @@ function fault(value: unknown): string | undefined {
 }
 
 /** Exact digits in a string, padded to the scale. As in SQL, a precision without a scale means whole numbers. */
-export function decimalKind({ precision, scale = precision === undefined ? undefined : 0 }: DecimalLimits): ValueKind {
+function decimalKind({ precision, scale = precision === undefined ? undefined : 0 }: DecimalLimits): ValueKind {
   function normalize(value: unknown): unknown {
     const text = shortestOf(value);
     if (text === undefined || !scale) return text ?? value;

@@ -22,7 +22,7 @@ export interface Trace {
   sources: readonly Source[];
 }
 
-export const NO_SOURCES: readonly Source[] = [];
+const NO_SOURCES: readonly Source[] = [];
 
 /** The type that an object has by itself. */
 export function ownType(core: Core, object: object): RuntimeType | undefined {
