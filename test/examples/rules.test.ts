@@ -23,7 +23,7 @@ test('the shop takes no quantity under 1 and no negative price', async () => {
 test("the shop's explorer draws each @LinkTo", async () => {
   const { text } = await (await openShop())('/tea/_relway/explorer', AS_PAGE);
   expect(text).toContain(
-    'order refers to line by lines; line refers to order by up; line refers to product by product',
+    'order refers to line by lines; line refers to product by productId; line refers to order by up',
   );
   expect(text).not.toContain('No type refers to another');
 });

@@ -145,6 +145,8 @@ test.each([3, 60])(
       Object.entries(TYPES).map(([id, type]) => [id, { ...type, handlers: { access: slow } }]),
     );
     types.loan.fields = { ...types.loan.fields, wish: to('film') };
+    // With copies as a column, the filter would offer them, and load their films for that.
+    types.loan.handlers.list = { columns: ['wish'] };
     const { registry } = await openApi(types, {
       person: many(length, (at) => ({ first: `P${at}` })),
       film: many(2 * length, (at) => ({ title: `F${at}` })),
@@ -152,7 +154,6 @@ test.each([3, 60])(
       loan: many(length, (at) => ({ person: at, copy: at, wish: length + at })),
     });
     const loads = ['person', 'film', 'copy'].map((type) => vi.spyOn(registry.storage(type), 'loadMany'));
-    // The filter above the list offers targets, whose labels are loaded too.
     const { text } = await clientOf(createHandler(registry, { html: true }))('/loans?limit=100', AS_PAGE);
     expect(text).toContain(`P${length}, Copy ${length}, F${length}<`);
     expect(loads.map(({ mock }) => mock.calls.length)).toEqual([1, 1, 1]);
