@@ -1,7 +1,7 @@
 import express5 from 'express';
 import express4 from 'express4';
 import Fastify from 'fastify';
-import { createRegistry, defineEntityType } from 'relway';
+import { createRegistry, defineEntityType, MemoryStorage } from 'relway';
 import { appLinks } from 'relway/fastify';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { z } from 'zod';
@@ -243,6 +243,74 @@ describe.each(Object.entries(FRAMEWORKS))('on %s', (_, framework) => {
     const route = ['get', '/notes/:id', links.guard('note', 'canonical'), ({ entity }) => entity];
     const call = await serve({ build: () => framework.withRoutes([route]) });
     expect((await call(`/notes/${_id}`)).body).toEqual({ _id, filter: { _id } });
+  });
+
+  function articles(type, options = {}, registryOptions = {}) {
+    const article = defineEntityType({ id: 'article', handlers: { access }, ...type });
+    const registry = createRegistry({ entityTypes: [article], baseUrl: '/', ...registryOptions });
+    const links = framework.appLinks(registry, { account: framework.user, ...options });
+    const answer = ({ request, entity }) => framework.send(links, request, entity ?? { id: 1 }, { type: 'article' });
+    const open = (method, path, rel) =>
+      serve({ build: () => framework.withRoutes([[method, path, rel && links.guard('article', rel), answer]]) });
+    return { links, open };
+  }
+
+  test.each([
+    ['a property', {}, '{slug}'],
+    ['a property that params name', { params: { name: 'slug' } }, '{name}'],
+    ['a property beside a reference', { fields: { blog: { type: 'reference', target: 'article' } } }, '{slug}'],
+  ])('load finds an entity by %s, though it is no declared field', async (_, type, last) => {
+    const rows = ['one', 'two'].map((slug, id) => ({ id, blog: '0', slug }));
+    const article = (where) => rows.find((row) => Object.entries(where).every(([key, it]) => `${row[key]}` === it));
+    const { open } = articles({ ...type, links: { canonical: `/{blog}/${last}` } }, { load: { article } });
+    const call = await open('get', '/:blog/:slug', 'canonical');
+    expect((await call('/0/two')).body).toMatchObject({ id: 1, _links: { self: { href: '/0/two' } } });
+    expect([(await call('/0/three')).status, (await call('/1/two')).status]).toEqual([404, 404]);
+  });
+
+  test('load gets only the declared fields where they find the entity', async () => {
+    const article = vi.fn(() => undefined);
+    const type = { fields: { slug: { type: 'string' } }, links: { canonical: '/{version}/{slug}' } };
+    const call = await articles(type, { load: { article } }).open('get', '/:version/:slug', 'canonical');
+    await call('/v1/two');
+    expect(article.mock.calls.map(([where]) => where)).toEqual([{ slug: 'two' }]);
+  });
+
+  test('a guard whose path can find no entity gives a warning when it is made', () => {
+    const [links, seen] = [{ canonical: '/articles/{slug}' }, warnings()];
+    const load = { article: () => undefined };
+    articles({ links }, { load }).links.guard('article', 'canonical');
+    expect(seen()).toEqual([]);
+    articles({ links, params: { slug: (it) => it.title } }, { load }).links.guard('article', 'canonical');
+    articles({ links, handlers: { access, storage: MemoryStorage } }).links.guard('article', 'canonical');
+    expect(seen()).toEqual(Array(2).fill(expect.stringContaining('/articles/{slug} answers 404 to every request')));
+  });
+
+  test.each([
+    ['PUT', undefined, true, [expect.stringMatching(/guards a PUT, but its link tells clients to use PATCH/)]],
+    ['PATCH', undefined, true, []],
+    ['PUT', ['PATCH', 'PUT'], true, []],
+    ['PUT', undefined, false, []],
+  ])(
+    'a guard of %s, with methods %j and showMethods %s, warns if the link misleads',
+    async (method, methods, showMethods, expected) => {
+      const links = { canonical: '/a/{article}', edit: { template: '/a/{article}', methods } };
+      const [{ open }, seen] = [articles({ links }, { load: { article: () => post() } }, { showMethods }), warnings()];
+      const call = await open(method.toLowerCase(), '/a/:id', 'edit');
+      expect([(await call(`${method} /a/1`, { user: 'ann' })).status, seen()]).toEqual([200, expected]);
+    },
+  );
+
+  test.each([
+    ['no links', {}, true],
+    ['other links', { links: { delete: '/a/{article}' } }, true],
+    ['canonical: false', { links: { canonical: false } }, false],
+    ['that path declared', { links: { canonical: '/entity/article/{article}' } }, false],
+    ['storage', { handlers: { access, storage: MemoryStorage } }, false],
+  ])('send warns of a default self link that nothing serves: a type with %s', async (_, type, warns) => {
+    const [{ open }, seen] = [articles(type), warnings()];
+    expect((await (await open('get', '/latest'))('/latest')).status).toBe(200);
+    expect(seen()).toEqual(warns ? [expect.stringContaining('its "self" is /entity/article/{article}')] : []);
   });
 
   test('a guard that could admit nobody is refused when it is made', () => {

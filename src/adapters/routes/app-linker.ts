@@ -6,11 +6,13 @@ import { warnOnce } from '../../core/base/warning.js';
 import { foldRel, writeMethodsOf } from '../../core/entity/rels.js';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
 import type { ResolvedLinkOptions } from '../../core/link/options.js';
+import { originAt } from '../../core/plugin/provenance.js';
 import { mainEntityOf, selfHrefOf } from '../../core/present/main-entity.js';
-import { copyOf, type Presented, type PresentOptions, presentCopy } from '../../core/present/present.js';
+import { type Copy, copyOf, type Presented, type PresentOptions, presentCopy } from '../../core/present/present.js';
 import type { Registry } from '../../core/registry/registry.js';
 import type { Subject } from '../../core/registry/typed-url.js';
 import { type Core, coreOf } from '../../core/runtime/core.js';
+import type { RuntimeType } from '../../core/runtime/runtime-type.js';
 import type { LinkHeaders } from '../../request/link-headers.js';
 import { linkOptionsAt } from '../../request/link-options.js';
 import { locate, routedMethod, routesOfLink } from '../../request/locate.js';
@@ -63,14 +65,30 @@ export interface Answer extends Presented {
 const methodsOf = ({ declaration, methods, rel }: CompiledLink): readonly string[] =>
   declaration.methods ? methods : [...methods, ...writeMethodsOf(rel)];
 
+/** With no `methods`, a guard takes any usual write, while `showMethods` tells clients only the likeliest. */
+function warnOfShownMethod(core: Core, guardName: string, links: readonly CompiledLink[], method: string): void {
+  const shown = links.map(({ declaration, attributes }) => (declaration.methods ? undefined : attributes?.method));
+  if (routedMethod(method) === 'GET' || shown.some((it) => it === undefined || it === method)) return;
+  const cause = `${guardName} guards a ${method}, but its link tells clients to use ${shown[0]}`;
+  warnOnce(core, 'RELWAY_ROUTES', `${cause}. Give the link its "methods", such as ['${method}'].`);
+}
+
+/** A type that declares no canonical link gets a default path. With no storage, only `linkRoutes` is likely to serve it. */
+const hasUnservedDefault = ({ plugin, links, handlers }: RuntimeType): boolean =>
+  links.canonical?.plain?.declaration.template.startsWith('/entity/') === true &&
+  originAt(plugin.provenance, ['links', 'canonical', 'template']).by === 'default' &&
+  handlers.source('storage') === undefined;
+
 export class AppLinker<Request extends object> {
   readonly core: Core;
+  private readonly withDefaultPath: readonly RuntimeType[];
 
   constructor(
     registry: Registry,
     private readonly options: LinkRoutesOptions<Request> = {},
   ) {
     this.core = coreOf(registry, 'appLinks');
+    this.withDefaultPath = [...this.core.types.values()].filter(hasUnservedDefault);
     refuseUnknownOptions('appLinks', options, ROUTE_OPTIONS);
     checkLoaders(this.core, options.load ?? {});
     if (options.account !== undefined && typeof options.account !== 'function')
@@ -107,6 +125,7 @@ export class AppLinker<Request extends object> {
           return link && { link, methods: methodsOf(link) };
         });
         if (!located) continue;
+        warnOfShownMethod(core, name, links, line.method);
         const outcome = await admitRequest(core, options, located, request, raw);
         return 'status' in outcome
           ? outcome
@@ -129,12 +148,23 @@ export class AppLinker<Request extends object> {
     const options = { ...ofRoute?.options, ...this.options } as LinkRoutesOptions<Request>;
     const { keepsValues } = sending;
     const copy = copyOf(core, value, given, { keepsDates: keepsValues, keepsBigints: keepsValues });
+    // `linkRoutes` may serve the default path.
+    if (!ofRoute || ofRoute.options === this.options) this.warnOfDefaultPaths(copy);
     const account = 'account' in given ? given.account : await accountOf(options, request);
     const main = given.format === 'hal' ? undefined : mainEntityOf(copy);
     const ofRequest = this.linkOptions(given, () => ofRoute?.linkOptions ?? this.linkOptionsOf(sending));
     const reader = readerFor(options.load ?? {}, request);
     const presented = await presentCopy(core, copy, { ...given, account }, { ofRequest, reader, main });
     return { location: selfHrefOf(main ?? mainEntityOf(copy)), ...presented };
+  }
+
+  private warnOfDefaultPaths({ nodes }: Copy): void {
+    for (const type of this.withDefaultPath) {
+      if (!nodes.some((node) => node.type === type)) continue;
+      const cause = `Entity type "${type.id}" declares no canonical link, so its "self" is ${type.links.canonical?.plain?.template}`;
+      const fix = 'Declare the path that your app serves it at, or canonical: false if there is none.';
+      warnOnce(this.core, 'RELWAY_ROUTES', `send: ${cause}. ${fix}`);
+    }
   }
 
   private linkOptionsOf({ line, isRouted }: Sending): ResolvedLinkOptions {

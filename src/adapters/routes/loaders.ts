@@ -43,6 +43,7 @@ export function readerFor<Request>(loaders: Loaders<Request>, request: Request):
   const hasLoader = ({ id }: RuntimeType) => Object.hasOwn(loaders, id);
   return {
     reads: (type) => hasLoader(type) || type.storage !== undefined,
+    filtersByProperties: hasLoader,
     load: (type, id) =>
       hasLoader(type)
         ? find(type, type.identity.toRow(type.identity.normalize(id)) as Bag)

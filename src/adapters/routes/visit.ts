@@ -1,5 +1,7 @@
 // What `linkRoutes`, `guard` and `send` share about one request: the app's options, its account, and where it was admitted.
+import { lookupPlaceholders } from '../../core/access/resolve.js';
 import { RelwayError, show } from '../../core/base/error.js';
+import { warnOnce } from '../../core/base/warning.js';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
 import type { LinksOptions, ResolvedLinkOptions } from '../../core/link/options.js';
 import { hasAccessRules } from '../../core/present/access-rules.js';
@@ -123,6 +125,16 @@ export async function admitRequest<Request extends object, Target extends Served
   return verdict.kind === 'refused' ? refuse(options, request, verdict.problem) : answerTo(verdict);
 }
 
+/** A path with neither an id nor a value to look up finds no entity, whatever is stored. */
+function warnOfNoLookup(core: Core, callee: string, link: CompiledLink, load: object): void {
+  const { definition, placeholders, entityParams, template } = link;
+  if (!needsEntity(link) || entityParams.length === 0 || placeholders.some(({ role }) => role === 'id')) return;
+  if (lookupPlaceholders(core.type(definition.id), link, Object.hasOwn(load, definition.id)).length > 0) return;
+  const cause = `${template} answers 404 to every request, as nothing in it can find a "${definition.id}"`;
+  const fix = `Put the id in the path, or let {${entityParams.at(-1)}} read a property that is declared in "fields".`;
+  warnOnce(core, 'RELWAY_ROUTES', `${callee}: ${cause}. ${fix}`);
+}
+
 /** Refuses at start what could never admit a request to these links. */
 export function checkAdmission(
   core: Core,
@@ -145,5 +157,6 @@ export function checkAdmission(
     const { id } = definition;
     if (needsEntity(link) && !canLoad(core, id, load))
       throw fault(`"${entry?.route.name}" cannot load its entity. Give "${id}" storage, or pass load: { ${id}: … }.`);
+    warnOfNoLookup(core, callee, link, load);
   }
 }

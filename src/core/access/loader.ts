@@ -12,6 +12,8 @@ type Batch = { readonly ids: EntityId[]; readonly loaded: Promise<Map<string, ob
 export interface EntityReader {
   /** Whether it can read a type's entities. By default, that is so if the type has storage. */
   reads?(type: RuntimeType): boolean;
+  /** Whether `list` filters this type by properties that are no declared fields, which storage cannot do. */
+  filtersByProperties?(type: RuntimeType): boolean;
   load(type: RuntimeType, id: unknown): Promise<object | undefined>;
   list(type: RuntimeType, query: ListQuery): Promise<object[]>;
 }

@@ -37,16 +37,26 @@ function idInUrl({ identity }: RuntimeType, { placeholders }: CompiledLink, para
   return identity.fromValues(values);
 }
 
-/** The values that a path with no id gives the entity's fields. Storage can look those up. */
-function fieldsInUrl(type: RuntimeType, link: CompiledLink, params: RouteParams): Bag {
+/**
+ * The placeholders by which a path with no id finds its entity: those of declared fields. If these name at most a tenant
+ * or a parent, `byProperties` adds the other properties in the path.
+ */
+export function lookupPlaceholders(type: RuntimeType, link: CompiledLink, byProperties: boolean): Placeholder[] {
+  const required = link.placeholders.filter(({ key, optional, decorative }) => key && !optional && !decorative);
+  const fields = required.filter(({ key }) => type.fields.has(key as string));
+  if (!byProperties || fields.some(({ inBase, target }) => !inBase && !target)) return fields;
+  return required.filter((it) => fields.includes(it) || (!it.inBase && it.constant === undefined));
+}
+
+/** The values that a path with no id gives its entity. */
+function filterInUrl(type: RuntimeType, link: CompiledLink, params: RouteParams, reader: EntityReader): Bag {
   const filter: Bag = {};
-  for (const placeholder of link.placeholders) {
-    const { name, key, optional, decorative } = placeholder;
+  for (const placeholder of lookupPlaceholders(type, link, reader.filtersByProperties?.(type) ?? false)) {
+    const { name, key } = placeholder;
     const [field, given] = [type.fields.get(key as string), own(params, name)];
     // Storage filters a list field by one item, so use the first. `belongs` then compares the whole list.
     const text = Array.isArray(given) && field?.many ? given[0] : given;
-    if (field && !optional && !decorative && typeof text === 'string')
-      put<unknown>(filter, field.name, storedValue(placeholder, text, field) ?? null);
+    if (typeof text === 'string') put<unknown>(filter, key as string, storedValue(placeholder, text, field) ?? null);
   }
   return filter;
 }
@@ -76,7 +86,7 @@ async function findByFields(
   loader: EntityReader,
 ): Promise<object | undefined> {
   const { placeholders } = link;
-  const filter = fieldsInUrl(type, link, params);
+  const filter = filterInUrl(type, link, params, loader);
   // Without its host, a slug could be any tenant's.
   const lacksHost = tenanciesOf(core, type).some(
     (it) => isOwned(it) && it.placeholder.inHost && own(params, it.placeholder.name) === undefined,
