@@ -42,6 +42,13 @@ function matchOf(
   return router.matchAll(path.slice(linkOptions.prefix.length) || '/', search, host);
 }
 
+/** A link that says it only reads, on a path whose routes only write, leads to a GET route that is the app's own. */
+function isReadBesideWrites({ declaration, operation, methods }: CompiledLink, { entry }: CompiledLink): boolean {
+  const saysSo = declaration.methods !== undefined || declaration.operation === 'view';
+  if (!saysSo || operation !== 'view' || methods.some((method) => method !== 'GET')) return false;
+  return entry?.leaves.every(({ entries }) => entries.every(({ route }) => !route.methods.includes('GET'))) ?? false;
+}
+
 /** With no storage to load from, the target's handlers are asked about a row that has only what the URL says. */
 async function mayUseUnstoredTarget(
   { core, checker }: LinkContext,
@@ -77,6 +84,7 @@ export function mayUseTargetRoute(
   if (!match) return true;
   const link = (core.linksByRoute.get(match.route) ?? core.formerLinks.get(match.route)) as CompiledLink;
   if (link.isSigned) return false;
+  if (isReadBesideWrites(source, link)) return true;
   const target = core.type(link.definition.id);
   if (link.entityParams.length > 0 && !target.storage)
     return target === type

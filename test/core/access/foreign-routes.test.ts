@@ -43,3 +43,21 @@ test('a link that shares the path of the edit form does not ask about the entity
   expect(hrefs(await registry.allowedLinks('post', 'me', { entity })).related).toBe('/p/a/edit');
   expect(asked).toEqual(['view', 'update']);
 });
+
+test.each([
+  [{ operation: 'view' }, {}, '/articles/a/comments'],
+  [{ methods: ['GET'] }, {}, '/articles/a/comments'],
+  [{}, {}, undefined],
+  [{ operation: 'view', methods: ['POST'] }, {}, undefined],
+  [{ operation: 'view' }, { collection: '/articles/{slug}/comments' }, undefined],
+])(
+  'an unrouted link with %j needs no permission of a route that only writes (beside %j)',
+  async (options, more, href) => {
+    const template = '/articles/{slug}/comments';
+    const { allowedLinks } = registryOf({
+      article: { links: { replies: { template, route: false, ...options } }, handlers: { access: () => true } },
+      comment: { links: { create: template, ...more }, handlers: { access: () => false } },
+    });
+    expect(hrefs(await allowedLinks('article', undefined, { entity: { id: 1, slug: 'a' } })).replies).toBe(href);
+  },
+);
