@@ -7,7 +7,7 @@ import { warnOnce } from '../base/warning.js';
 import { type HalLinks, HalSink } from '../format/hal.js';
 import type { RelFilter } from '../link/link-run.js';
 import { type Curie, ListSink, type WebLink } from '../link/web-link.js';
-import type { Subject } from '../registry/typed-url.js';
+import type { RuntimeType } from '../runtime/runtime-type.js';
 import type { EntityNode } from './entity-node.js';
 
 const SELF: RelFilter = new Set(['self']);
@@ -68,14 +68,13 @@ export class NodeLinks {
 /** The links that a list gets from the type of its rows. */
 export async function listLinksOf(
   context: LinkContext,
-  subject: Subject | undefined,
-  nodes: readonly EntityNode[],
+  type: RuntimeType | undefined,
   rels: ReadonlySet<string>,
 ): Promise<WebLink[]> {
   const { core } = context;
-  const type = subject === undefined ? nodes[0]?.type : core.type(subject);
   const warn = (cause: string) => warnOnce(core, 'RELWAY_UNUSED_OPTION', `present: "listRels" ${cause}`);
-  if (!type) warn('gives an empty list no links, as it has no type. Pass "type".');
+  if (!type)
+    warn('gives an empty list no links, as it has no type. Pass "type", or name the list\'s member in "nested".');
   if (!type) return [];
   for (const rel of rels) {
     const links = type.links.compiled(type.links.slotsOf(rel));

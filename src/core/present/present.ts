@@ -23,7 +23,7 @@ import { type CopyOptions, JsonCopier } from './json-copy.js';
 import { addLinks, listLinksOf, NodeLinks } from './node-links.js';
 import { primeTargets } from './prime-targets.js';
 import { allBut, relFilter } from './rel-filter.js';
-import { type RowTypes, rowTypesOf } from './row-types.js';
+import { type RowTypes, rowTypesOf, typeOfListIn } from './row-types.js';
 import { SecretFields } from './secret-fields.js';
 
 /** Options of `present`. */
@@ -166,7 +166,8 @@ export async function presentCopy(
   const ofList = main ? undefined : relFilter(core, 'listRels', listRels);
   const links = new NodeLinks(context, nodes);
   await links.build(main, ofRoot, ofList ? allBut(core, ofList, ofItem) : ofItem);
-  const given = ofList ? [...(await listLinksOf(context, type, nodes, ofList)), ...ofCall] : ofCall;
+  const listType = ofList && (type === undefined ? (first?.type ?? typeOfListIn(copy, rows)) : core.type(type));
+  const given = ofList ? [...(await listLinksOf(context, listType, ofList)), ...ofCall] : ofCall;
   await new SecretFields(checker).removeAll(nodes);
   links.attach();
 

@@ -1,6 +1,7 @@
 // Where in a value the plain rows are, as the options `type` and `nested` say.
 import { RelwayError, show } from '../base/error.js';
-import { isObject, isPlainObject, own } from '../base/record.js';
+import { isObject, isPlainObject, own, read } from '../base/record.js';
+import { warnOnce } from '../base/warning.js';
 import { isRow } from '../link/id-of.js';
 import type { Subject } from '../registry/typed-url.js';
 import type { Core } from '../runtime/core.js';
@@ -54,10 +55,25 @@ export function rowTypesOf(core: Core, value: unknown, subject: Subject | undefi
     const rows = { type: named?.type ?? type, members: new Map([...members, ...(named?.members ?? [])]) };
     return { type: undefined, members: new Map(members).set(key, rows) };
   }
+  if (candidates.length === 0) return { type, members };
+  const fix = `If it is an envelope, replace "type" with nested: { ${candidates[0]}: '${type.id}' }.`;
+  const placeholders = type.links.canonicalFor(value)?.placeholders;
+  if (!placeholders || placeholders.some(({ role }) => role === 'id'))
+    throw new RelwayError(
+      'MISSING_VALUE',
+      `present: the value has no id, so it is no "${type.id}". Select its id. ${fix}`,
+    );
   // A row needs no id if its URL is made of other values.
-  const canonical = type.links.canonicalFor(value);
-  if (candidates.length === 0 || canonical?.placeholders.some(({ role }) => role === 'id') === false)
-    return { type, members };
-  const fix = `Select its id. If it is an envelope, replace "type" with nested: { ${candidates[0]}: '${type.id}' }.`;
-  throw new RelwayError('MISSING_VALUE', `present: the value has no id, so it is no "${type.id}". ${fix}`);
+  const keys = placeholders.flatMap(({ key, optional, inBase }) => (key && !optional && !inBase ? key : []));
+  if (keys.length > 0 && keys.every((it) => read(value, it) === undefined)) {
+    const cause = `the value is taken for a "${type.id}", but has neither an id nor "${keys.at(-1)}"`;
+    warnOnce(core, 'RELWAY_UNKNOWN_OBJECT', `present: ${cause}. ${fix}`);
+  }
+  return { type, members };
+}
+
+/** The type that `nested` gives to the list in an envelope, if it gives one to exactly one list. */
+export function typeOfListIn(envelope: unknown, { members }: RowTypes): RuntimeType | undefined {
+  const lists = [...members].filter(([key, { type }]) => type && isObject(envelope) && Array.isArray(envelope[key]));
+  return lists.length === 1 ? lists[0]?.[1].type : undefined;
 }
