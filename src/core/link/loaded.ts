@@ -49,7 +49,7 @@ function storeOf(entity: object): Bag | undefined {
 /** A property's value, if it is at hand. TypeORM keeps a lazy relation that was loaded in `__name__`. */
 export function loadedValue(entity: object, key: string): unknown {
   if (entity instanceof Map) return entity.get(key);
-  if (!(key in entity)) return undefined;
+  if (!(key in entity)) return unwrapped(own(storeOf(entity), key));
   if (isSafeToRead(entity, key)) return unwrapped(read(entity, key));
   return unwrapped(own(entity as Bag, `__${key}__`) ?? own(storeOf(entity), key));
 }

@@ -44,11 +44,12 @@ export function placeholdersOf(layout: Layout, link: Omit<SourceContext, 'names'
     const uses = expressions.filter(({ variables }) => variables.some((variable) => variable.name === name));
     const inPath = inAddress.includes(name);
     const inBase = baseNames.includes(name);
-    const { role, key, target, idKind, constant, get } = sourceOf(name, { inPath, inBase }, context);
+    const { role, key, propertyPath, target, idKind, constant, get } = sourceOf(name, { inPath, inBase }, context);
     return {
       name: intern(name),
       role,
       key: key && intern(key),
+      propertyPath,
       target,
       idKind,
       constant,

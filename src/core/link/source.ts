@@ -17,6 +17,8 @@ export interface Source {
   readonly role: 'id' | 'revision' | 'bundle' | 'constant' | 'field' | 'property' | 'custom' | 'caller';
   /** The property to read, if it is a single one. */
   readonly key?: string;
+  /** The dotted path to read, if it goes through other objects. */
+  readonly propertyPath?: string;
   /** The entity type whose whole id this is. */
   readonly target?: EntityTypeDefinition;
   /** What the URL's text is constrained to, and how it differs from the stored value. */
@@ -86,7 +88,7 @@ function declaredSource(name: string, path: string, { definition, catalog }: Sou
   const isTargetId = target !== undefined && identityOf(target).single?.key === rest.join('.');
   return rest.length === 0 || isTargetId
     ? { name, role: 'custom', key, target }
-    : { name, role: 'custom', get: pathReader(path) };
+    : { name, role: 'custom', propertyPath: path, get: pathReader(path) };
 }
 
 /** The source that a placeholder's name implies. */

@@ -73,7 +73,7 @@ function toComposite(placeholder: Placeholder, value: unknown, isGiven: boolean)
   return isMap ? value : texts;
 }
 
-function missing({ name, role, key }: Placeholder, entity: object | undefined, value: unknown): Refusal {
+function missing({ name, role, key, propertyPath }: Placeholder, entity: object | undefined, value: unknown): Refusal {
   const pass = `pass { params: { ${name}: … } }`;
   let fix = `Pass an entity, or ${pass}.`;
   if (entity && value !== NO_SOURCE)
@@ -83,7 +83,7 @@ function missing({ name, role, key }: Placeholder, entity: object | undefined, v
     'MISSING_VALUE',
     `{${name}} has no value. ${fix}`,
     value === null || Array.isArray(value),
-    entity && value === undefined ? key : undefined,
+    entity && value === undefined ? (key ?? propertyPath) : undefined,
   );
 }
 
