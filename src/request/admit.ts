@@ -193,7 +193,7 @@ async function judgeSigned<Target extends Served>(
   } catch (error) {
     return refused(error, 'out-of-state');
   }
-  const linkOptions = entityLinkOptions(located.linkOptions, served.link, params);
+  const linkOptions = entityLinkOptions(located.linkOptions, served.link, params, found.entity);
   return { kind: 'admitted', served, checker, found, linkOptions, headers: headersOf(link) };
 }
 
@@ -212,7 +212,7 @@ async function judge<Target extends Served>(
   const context = { core, checker, type, link, found, operation: operationFor({ link }, method) };
   if (checker.observer) recordRoute(context);
 
-  const linkOptions = entityLinkOptions(located.linkOptions, served.link, params);
+  const linkOptions = entityLinkOptions(located.linkOptions, served.link, params, found.entity);
   const moved = await movedTo(hearing, context, served, linkOptions);
   if (moved && rules.redirectsFirst) return moved;
   try {

@@ -38,9 +38,14 @@ export function entityLinkOptions(
   base: ResolvedLinkOptions,
   link: CompiledLink,
   params: RouteParams,
+  entity?: object,
 ): ResolvedLinkOptions {
-  const comesFromPath = ({ role, key }: Placeholder) =>
-    role === 'property' || role === 'caller' || (key !== undefined && own(link.definition.fields, key)?.many === true);
+  // A property that found the entity is its own, as a field is, and the controller may change it.
+  const foundByValues = link.placeholders.some(({ role }) => role === 'id') ? undefined : entity;
+  const comesFromPath = ({ name, role, key }: Placeholder) =>
+    (role === 'property' && !(foundByValues && name in foundByValues)) ||
+    role === 'caller' ||
+    (key !== undefined && own(link.definition.fields, key)?.many === true);
   return withPathParams(base, link, params, comesFromPath);
 }
 

@@ -268,6 +268,15 @@ describe.each(Object.entries(FRAMEWORKS))('on %s', (_, framework) => {
     expect([(await call('/0/three')).status, (await call('/1/two')).status]).toEqual([404, 404]);
   });
 
+  test("links follow a slug that the controller changed, and keep the path's other values", async () => {
+    const load = { article: ({ slug }) => ({ id: 1, slug }) };
+    const { links } = articles({ links: { canonical: '/{version}/{slug}' } }, { load });
+    const rename = ({ request, entity }) => framework.send(links, request, Object.assign(entity, { slug: 'new' }));
+    const route = ['get', '/:version/:slug', links.guard('article', 'canonical'), rename];
+    const call = await serve({ build: () => framework.withRoutes([route]) });
+    expect(hrefs((await call('/v1/old')).body).self).toBe('/v1/new');
+  });
+
   test('load gets only the declared fields where they find the entity', async () => {
     const article = vi.fn(() => undefined);
     const type = { fields: { slug: { type: 'string' } }, links: { canonical: '/{version}/{slug}' } };

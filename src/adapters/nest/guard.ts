@@ -81,5 +81,6 @@ export async function guardLinkRoute(
   if (forgery) throw asException(forgery, http.getResponse());
 
   const verdict = await admit(core, NEST, located, applicantOf(core, located, request, account, load));
-  return entityLinkOptions(place.linkOptions, follow(verdict, context).served.link, located.params);
+  const { served, found } = follow(verdict, context);
+  return entityLinkOptions(place.linkOptions, served.link, located.params, found.entity);
 }
