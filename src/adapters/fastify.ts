@@ -187,7 +187,11 @@ export function appLinks(registry: Registry, options?: LinkRoutesOptions<Fastify
       const guard = linker.guard(type, rel);
       return async (request, reply) => {
         const outcome = await guard(lineOf(request), request);
-        if ('status' in outcome) return send(reply, outcome);
+        if ('status' in outcome) {
+          await send(reply, outcome);
+          // Earlier releases of Fastify 5 also end that wait when the client leaves, and would then run the handler.
+          return reply.sent ? reply : new Promise(() => {});
+        }
         setLinkHeaders(reply, outcome.headers);
         if (outcome.endTurn) responseEnd(reply.raw).then(outcome.endTurn);
         Object.assign(request, outcome.locals);
@@ -210,7 +214,7 @@ export function appLinks(registry: Registry, options?: LinkRoutesOptions<Fastify
         if (location && reply.statusCode === 201 && !reply.hasHeader('location')) reply.header('location', location);
         reply.type(headers['content-type'] ?? 'application/json; charset=utf-8');
         // Fastify sends text as it is.
-        reply.send(typeof body === 'string' && !schema ? JSON.stringify(body) : body);
+        reply.send(typeof body === 'string' ? JSON.stringify(body) : body);
       } catch (error) {
         // The handler may not return this promise, and then nothing else would catch its rejection.
         reply.send(error instanceof Error ? error : new Error(messageOf(error), { cause: error }));

@@ -1,3 +1,6 @@
+import { request as httpRequest } from 'node:http';
+import { finished } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import swagger from '@fastify/swagger';
 import { createRoute, OpenAPIHono, z as zodOpenApi } from '@hono/zod-openapi';
 import { Validator } from '@seriousme/openapi-schema-validator';
@@ -7,7 +10,7 @@ import { createRegistry, defineEntityType } from 'relway';
 import { appLinks, linkRoutes } from 'relway/fastify';
 import { appLinks as honoLinks } from 'relway/hono';
 import { addLinks, linksSchema } from 'relway/openapi';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { z } from 'zod';
 
 const access = ({ operation, account }) => operation !== 'update' || account === 'ann';
@@ -202,4 +205,34 @@ test('guard, send and addLinks work with @hono/zod-openapi', async () => {
   expect(await new Validator().validate(document)).toEqual({ valid: true });
   expect(document.components.schemas.Book.properties).toHaveProperty('_links');
   expect(document.paths['/books/{id}'].get.responses[200].links.self.parameters).toEqual({ id: '$response.body#/id' });
+});
+
+test('a refused request does not reach its handler when the client leaves during an onSend hook', async () => {
+  const app = Fastify();
+  onTestFinished(() => app.close());
+  const handler = vi.fn(() => ({}));
+  // Fastify 5.6 ends the wait for a reply in this way, whether or not it was sent.
+  app.addHook('onRequest', async (_, reply) => {
+    Reflect.set(reply, 'then', (done) => finished(reply.raw, () => done()));
+  });
+  const hasLeft = new Promise((resolve) => {
+    app.addHook('onSend', (_request, reply) => {
+      client.destroy();
+      return new Promise(() => finished(reply.raw, () => resolve(reply.statusCode)));
+    });
+  });
+  app.patch('/books/:id', { preHandler: appLinks(library(), options).guard('book', 'edit') }, handler);
+  const origin = await app.listen({ host: '127.0.0.1', port: 0 });
+  const client = httpRequest(`${origin}/books/1`, { method: 'PATCH' }).on('error', () => {});
+  client.end();
+  expect(await hasLeft).toBeOneOf([401, 403]);
+  await setImmediate();
+  expect(handler).not.toHaveBeenCalled();
+});
+
+test('send writes text as JSON, also where the route has a schema', async () => {
+  const { send } = appLinks(library());
+  const schema = { response: { 200: { type: 'string' } } };
+  const app = Fastify().get('/', { schema }, (request, reply) => send(request, reply, 'hello'));
+  expect((await app.inject('/')).json()).toBe('hello');
 });
