@@ -33,6 +33,8 @@ function stateOf(core: Core, given: unknown, depth = 0): unknown {
   };
   if (Array.isArray(value) || value instanceof Set) return listOf(value);
   if (!isPlainObject(value as unknown) && core.definitionOf(value)) return inner(idOf(value, undefined, core));
+  // A subdocument of Mongoose gives what is stored. Its `toJSON` may leave out the very secret that is bound.
+  if (isObject(value._doc) && typeof value.toBSON === 'function') return inner(value.toBSON());
   if (typeof value.toJSON === 'function') return inner(value.toJSON());
   const entries = value instanceof Map ? [...value] : Object.entries(value);
   if (entries.length === 0 && !(value instanceof Map) && !isPlainObject(value)) return undefined;

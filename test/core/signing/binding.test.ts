@@ -1,4 +1,4 @@
-import { Types } from 'mongoose';
+import { model, Schema, Types } from 'mongoose';
 import { MemoryStorage } from 'relway';
 import { sqlStorage } from 'relway/sql';
 import { expect, onTestFinished, test, vi } from 'vitest';
@@ -18,6 +18,10 @@ class Model {
   }
 }
 
+const toJSON = { transform: (_, { hash, ...rest }) => rest };
+const Account = model('Account', new Schema({ login: new Schema({ hash: String }, { _id: false, toJSON }) }));
+const loginOf = (hash) => new Account({ login: { hash } }).login;
+
 test.each([
   ['text', 'a', 'a', 'A'],
   ['null', null, null, 'null'],
@@ -31,6 +35,7 @@ test.each([
   ['JSON', { a: 1, b: [null] }, { b: [null], a: 1, c: undefined }, { a: 1, b: [] }],
   ['JSON with an id', { id: 1, code: 'a' }, { code: 'a', id: 1 }, { id: 1, code: 'b' }],
   ['a map', new Map([['a', 1]]), { a: 1 }, new Map([['a', 2]])],
+  ['a subdocument that hides its secret', loginOf('a'), { hash: 'a' }, loginOf('b')],
   ['a model', new Model({ a: 1 }), { a: 1 }, new Model({ a: 2 })],
 ])('a URL that is bound to %s holds for each form of it, and ends with a change', async (_, value, same, other) => {
   const { sign, verify } = bound();
