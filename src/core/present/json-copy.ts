@@ -9,6 +9,7 @@ import { origins } from '../runtime/origins.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
 import { type Source, trace } from '../runtime/trace.js';
 import { type EntityNode, propertyBehind } from './entity-node.js';
+import { flatRelationsOf } from './flat-relations.js';
 import { type Match, Originals } from './originals.js';
 import { relationType } from './relation-types.js';
 import type { RowTypes } from './row-types.js';
@@ -148,6 +149,7 @@ export class JsonCopier {
 
     const holder: Holder = { sources: match.sources, node: node ?? parent, length: 0 };
     const isCopy = owner !== undefined && (json !== owner.entity || owner.suspects !== undefined);
+    let hasDots = false;
     for (const key of node?.isStub ? node.type.identity.keys : Object.keys(json)) {
       // An entity's hidden fields are not even read.
       if (node?.type.hasHiddenFields && own(node.type.definition.fields, propertyBehind(node, key))?.hidden) continue;
@@ -158,12 +160,21 @@ export class JsonCopier {
         : this.scalar(member);
       if (written === undefined) continue;
       put<unknown>(copy, key, written);
+      hasDots ||= key.includes('.');
       if (!isCopy) continue;
       const related = this.nodes[first];
       const isRelated = related !== undefined && related.json === (Array.isArray(written) ? written[0] : written);
       owner.copied.push({ holder: copy, name: key, value: member, related: isRelated ? related.entity : undefined });
     }
+    if (node && hasDots) this.noteFlatRelations(node, rows);
     return copy;
+  }
+
+  private noteFlatRelations(node: EntityNode, rows: RowTypes | undefined): void {
+    const onStray = (row: Bag, name: string) => {
+      if (!this.options.allowsStrays) this.strays.checkObject(row, row, trace(this.core, row), [...this.path, name]);
+    };
+    this.nodes.push(...flatRelationsOf(this.core, node, rows, onStray));
   }
 
   /** Notes the object if it stands for an entity, by its trace or else by its place. */

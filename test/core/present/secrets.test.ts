@@ -133,6 +133,30 @@ test('plain rows get their types through relations in either direction, even wit
   ]);
 });
 
+describe('a join that gives related columns under dotted names', () => {
+  const flat = (prefix, row) => Object.fromEntries(Object.entries(row).map(([key, it]) => [`${prefix}.${key}`, it]));
+
+  test('loses the secrets of each related row', async () => {
+    const { user, body } = office();
+    const invoice = { id: 1, ownerId: 'a', ...flat('owner', user('a')), ...flat('payer', user('b')) };
+    const options = { type: 'project', nested: { 'invoices.payer': 'user' }, account: 'b' };
+    expect(await body({ id: 9, ...flat('invoices', invoice) }, options)).toEqual({
+      id: 9,
+      ...flat('invoices', { id: 1, ownerId: 'a' }),
+      ...flat('invoices.owner', { id: 'a', rank: 'junior' }),
+      ...flat('invoices.payer', { id: 'b', rank: 'junior', salary: 9000 }),
+      ...self('/projects/9'),
+    });
+  });
+
+  test('gives a warning for a row of no known type', async () => {
+    const { user, body } = office();
+    const seen = warnings();
+    await body({ id: 9, ...flat('lead', user('a')) }, { type: 'project' });
+    expect(seen()).toEqual([expect.stringContaining('at "lead" in the value is sent with "apiToken"')]);
+  });
+});
+
 test.each([false, true])('MikroORM relations are read if they are loaded, with ref: %s', async (ref) => {
   class Band {
     songs = new Collection(this);
