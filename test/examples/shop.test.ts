@@ -77,7 +77,9 @@ test('an order takes lines, which page by their composite ids and link to their 
   const form = { headers: { accept: 'text/html', 'content-type': 'application/x-www-form-urlencoded' } };
   expect((await tea(`POST ${lines}/2/edit`, { ...form, body: 'quantity=5' })).headers.location).toBe(`${lines}/2`);
   expect((await tea(`${lines}/2`)).body.quantity).toBe(5);
-  expect((await tea(`${lines}/2`, HTML)).text).toContain('<dd><a href="/products/2-teapot">Teapot</a>');
+  const { text: linePage } = await tea(`${lines}/2`, HTML);
+  expect(linePage).toContain('<dd><a href="/products/2-teapot">Teapot</a>');
+  expect(/<nav[^>]*[bB]readcrumb.*?<\/nav>/s.exec(linePage)[0]).not.toContain('Teapot');
   expect((await tea(`DELETE ${lines}/2`)).status).toBe(204);
   expect((await tea(`POST ${lines}/add`, { ...form, body: 'productId=2&quantity=3' })).headers.location).toBe(
     `${lines}/2`,

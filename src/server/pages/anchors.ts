@@ -91,9 +91,12 @@ export async function collectionHref(context: RouteContext): Promise<string | un
 /** The parents in the path that the user may view, then the collection. */
 export async function breadcrumbsOf(context: RouteContext): Promise<Anchor[]> {
   const { core, type, found, endpoint } = context;
+  const ofList = type.links.linkFor('collection', undefined, context.linkOptions)?.placeholders ?? [];
+  // Below /orders/{order}/lines, the product in a line's id is no parent.
+  const isBelowList = (name: string) => ofList.some(({ target }) => target) && !ofList.some((it) => it.name === name);
   const parents = endpoint.link.placeholders.map(({ name, role, target }) => {
     const parent = own(found.entities, name);
-    return parent && target && (role !== 'id' || target.id !== type.id)
+    return parent && target && (role !== 'id' || (target.id !== type.id && !isBelowList(name)))
       ? anchorTo(relatedLinkContext(context), core.type(target.id), parent)
       : undefined;
   });

@@ -1,5 +1,6 @@
 // The pages of an entity's history and of one revision.
 
+import { labelKeys } from '../../core/entity/label-keys.js';
 import type { RouteContext } from '../api/context.js';
 import { readHistory } from '../api/paging.js';
 import { anchor } from '../html/components/navigation.js';
@@ -26,23 +27,22 @@ const VERSION_OPERATIONS = { 'revision-revert-form': 'Revert', 'revision-delete-
 export async function historyPage(context: RouteContext, ui: Ui): Promise<Page> {
   const { type, found } = context;
   const { versions, links } = await readHistory(context);
-  const labelField = type.exposed.find(({ name }) => name === type.definition.keys.label);
+  const labelFields = labelKeys(type.definition).flatMap((key) => type.exposed.filter(({ name }) => name === key));
   const rows = versions.map(async (version) => {
     const { revision, isCurrent } = version;
     const [label, href] = [`Revision ${numberOf(context, revision)}`, hrefOf(version.links, 'self')];
-    const field = (await visibleFields(context, type, found.entity as object, revision)).find(
-      (it) => it === labelField,
-    );
+    const visible = await visibleFields(context, type, found.entity as object, revision);
+    const values = labelFields.map((it) => (visible.includes(it) ? renderValue(context, ui, it, revision) : undefined));
     const operations = versionAnchors(context, version, VERSION_OPERATIONS);
     return [
       href ? anchor({ href, label }) : label,
-      ...(labelField ? [field && (await renderValue(context, ui, field, revision))] : []),
+      ...(await Promise.all(values)),
       isCurrent
         ? html`<span class="muted">Current revision</span>`
         : ui.render('operations', { links: operations, subject: label }),
     ];
   });
-  const columns = ['Revision', ...(labelField ? [labelField.label] : []), 'Operations'].map((label) => ({ label }));
+  const columns = ['Revision', ...labelFields.map(({ label }) => label), 'Operations'].map((label) => ({ label }));
   const heading = `Revisions of “${await entityLabel(context)}”`;
   const table = ui.render('table', { caption: heading, columns, rows: await Promise.all(rows) });
   return { ...(await pageFrame(context)), heading, links, content: [table, renderPager(ui, links)] };

@@ -59,9 +59,10 @@ async function cluesTo(
 ): Promise<Clues> {
   async function referenceClues(field: StoredField): Promise<Clues> {
     const target = context.core.type(field.target);
-    const clues = target.storage?.list && (await cluesTo(context, target, word, [...outer, type]));
+    const storage = target.storage && context.checker.storageOf(target);
+    if (!storage?.list) return undefined;
+    const clues = await cluesTo(context, target, word, [...outer, type]);
     if (!clues || clues.length === 0) return clues;
-    const storage = context.checker.storageOf(target);
     const query = { filter: tenantFilter(context, target), ...conditionsFor(storage, [clues]), limit: MAX_TARGETS + 1 };
     const ids = (await storage.list(query)).map((row) => target.identity.of(row));
     return ids.length > MAX_TARGETS ? undefined : isAmong(field.name, ids);
