@@ -1,5 +1,5 @@
 // OpenAPI's link objects: for each link of a response's entity, the operation that it leads to.
-import { type Bag, put } from '../base/record.js';
+import { type Bag, own, put } from '../base/record.js';
 import type { CompiledLink } from '../link/compiled-link.js';
 import type { RelFilter } from '../link/link-run.js';
 import { changingMethod } from '../link/method.js';
@@ -62,7 +62,8 @@ export function linkObjectsOf(
   const properties = document.propertiesOf(schema);
   const expressionOf = (member: string | undefined) => {
     const property = properties.get(member as string);
-    if (!property || document.isOfObject(property) || document.itemsOf(property)) return undefined;
+    const isSent = property && !own(type.definition.fields, member as string)?.hidden;
+    if (!isSent || document.isOfObject(property) || document.itemsOf(property)) return undefined;
     return `$response.body#/${[...mainPath, member as string].map(pointerToken).join('/')}`;
   };
   const objects: Bag = {};

@@ -11,6 +11,10 @@ import { representedTypes, representingClasses } from '../runtime/origins.js';
 /** Gives the name of a class's schema. */
 export type SchemaNamer = (Class: { readonly name: string }) => string;
 
+/** An enum, such as `Role`, may have the name of an entity type. */
+const isScalar = ({ type, enum: values }: Bag) =>
+  values !== undefined || (type !== undefined && ![type].flat().some((it) => it === 'object' || it === 'array'));
+
 /** Each entity class, bundle class and `@Represents` class, with the id of its type. */
 function classesOf(core: Core): (readonly [{ readonly name: string }, string])[] {
   const ofTypes = [...core.types.values()].flatMap(({ id, plugin, definition }) => {
@@ -49,6 +53,7 @@ export function schemaTypes(
   const idOf = (key: string): string | undefined => {
     const name = Object.hasOwn(given, key) ? key : ownName(key);
     if (Object.hasOwn(given, name)) return given[name] === false ? undefined : core.type(given[name]).id;
+    if (isScalar(schemas[key] as Bag)) return undefined;
     const byClass = classes.flatMap(([Class, id]) => (nameOf(Class) === name ? id : []));
     const byId = core.types.has(name) ? [name] : [...core.types.keys()].filter((id) => foldName(id) === foldName(name));
     const [id, other] = new Set(byClass.length > 0 ? byClass : byId);

@@ -30,6 +30,12 @@ interface Change extends Reading {
 const mapValues = (source: Bag, change: (value: Bag, key: string) => unknown): Bag =>
   Object.fromEntries(Object.entries(source).map(([key, it]) => [key, isObject(it) ? change(it, key) : it]));
 
+/** OpenAPI 3.0 ignores what stands beside a `$ref`, and forbids `writeOnly` together with `readOnly`. */
+const asWriteOnly = ({ readOnly, ...schema }: Bag): Bag => ({
+  ...(schema.$ref ? { allOf: [schema] } : schema),
+  writeOnly: true,
+});
+
 /** Whether an account may be denied a field. A handler that only the app can build may deny any. */
 function mayDenyFields(type: RuntimeType): boolean {
   try {
@@ -115,7 +121,7 @@ export class SchemaWriter {
     const mayLack = (name: string) =>
       isHidden(name) || (own(fields, name) && !type.identity.part(name) && mayDenyFields(type));
     if (isObject(copy.properties))
-      copy.properties = mapValues(copy.properties, (it, name) => (isHidden(name) ? { ...it, writeOnly: true } : it));
+      copy.properties = mapValues(copy.properties, (it, name) => (isHidden(name) ? asWriteOnly(it) : it));
     if (!Array.isArray(copy.required)) return;
     const required = copy.required.filter((name) => !mayLack(name));
     // OpenAPI 3.0 forbids an empty list here.

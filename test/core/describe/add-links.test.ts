@@ -160,6 +160,26 @@ describe.each(['3.0.3', '3.1.0'])('addLinks on OpenAPI %s', (openapi) => {
     expect(relsOf(document, 'get', '/posts/{id}')).toEqual(expect.arrayContaining(['help', 'self']));
   });
 
+  test('marks a hidden field so that each version reads it, and takes no parameter from it', () => {
+    const given = documentOf('Post', { token: { type: 'string', readOnly: true }, keys: ref('Who') });
+    given.paths['/reset/{id}'] = { get: { parameters, responses: {} } };
+    const post = { fields: { ...fields, keys: fields.token }, links: { ...LINKS, reset: '/reset/{token}' } };
+    const document = addLinks(given, blog({}, post));
+    const { content, links } = responseOf(document, 'get', '/posts/{id}');
+    const { token, keys } =
+      document.components.schemas[content['application/json'].schema.$ref.split('/').at(-1)].properties;
+    expect(token).toEqual({ type: 'string', writeOnly: true });
+    expect(keys).toEqual({ allOf: [{ $ref: expect.any(String) }], writeOnly: true });
+    expect(links.reset).not.toHaveProperty('parameters');
+  });
+
+  test('takes no enum for the entity type of its name', () => {
+    const given = documentOf('Post');
+    given.components.schemas.User = { type: 'string', enum: ['guest', 'member'] };
+    given.paths['/kind'] = { get: { responses: { 200: json(ref('User')) } } };
+    expect(addLinks(given, blog()).paths['/kind']).toEqual(given.paths['/kind']);
+  });
+
   test('names what is wrong with its input', () => {
     expect(() => addLinks({ swagger: '2.0' }, blog())).toThrow('OpenAPI 3.0 or 3.1');
     expect(() => addLinks(documentOf('Out'), blog(), { schemas: { Otu: 'post' } })).toThrow('no such schema');
