@@ -67,7 +67,10 @@ function watchClassTransformer(prototype: object, storage: MetadataStorage): voi
   wrapMethod(prototype, 'transform', (transform) => {
     return function (this: Executor, existing: unknown, value: unknown, target: unknown, ...rest: unknown[]) {
       const result = transform.call(this, existing, value, target, ...rest);
-      const isCopy = isObject(value) && isObject(result) && result !== value && !existing;
+      // `classToPlainFromExist` writes its copy into an object of the app's.
+      const isNew =
+        !existing || (this.transformationType === CLASS_TO_PLAIN && isPlainObject(existing) && !origins.has(existing));
+      const isCopy = isObject(value) && isObject(result) && result !== value && isNew;
       if (!isCopy || result instanceof Date || ArrayBuffer.isView(result) || isPending(result)) return result;
       const Class = typeof target === 'function' ? target : value.constructor;
       const renames = typeof Class === 'function' && !this.options.ignoreDecorators ? renamesOf(Class) : undefined;

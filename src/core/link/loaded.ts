@@ -46,6 +46,10 @@ function storeOf(entity: object): Bag | undefined {
   return isObject(store) && entity.constructor !== Object ? store : undefined;
 }
 
+/** Whether a member is such a store, or the one in which Sequelize keeps the earlier values. */
+export const isStore = (entity: object, name: string, member: object): boolean =>
+  (name === 'dataValues' || name === '_previousDataValues' || name === '_doc') && own(entity as Bag, name) === member;
+
 /** A property's value, if it is at hand. TypeORM keeps a lazy relation that was loaded in `__name__`. */
 export function loadedValue(entity: object, key: string): unknown {
   if (entity instanceof Map) return entity.get(key);

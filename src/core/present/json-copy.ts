@@ -3,7 +3,7 @@ import { ignoreIfPending } from '../base/awaitable.js';
 import { RelwayError } from '../base/error.js';
 import { type Bag, isObject, isPlainObject, own, put } from '../base/record.js';
 import { isRow } from '../link/id-of.js';
-import { loadedValue, propertyOf, unwrapped } from '../link/loaded.js';
+import { isStore, loadedValue, propertyOf, unwrapped } from '../link/loaded.js';
 import type { Core } from '../runtime/core.js';
 import { origins } from '../runtime/origins.js';
 import type { RuntimeType } from '../runtime/runtime-type.js';
@@ -179,6 +179,9 @@ export class JsonCopier {
 
   /** Notes the object if it stands for an entity, by its trace or else by its place. */
   private nodeFor(copy: Bag, json: Bag, name: string, match: Match, parent?: EntityNode, named?: RuntimeType) {
+    // class-transformer copies a model's own members, and with them the store that holds all of its columns.
+    if (parent && isStore(parent.entity, name, match.entity))
+      return this.note({ ...parent, json: copy, name, parent, hasLinks: false, copied: [] });
     const isPlaced = () => parent && !parent.suspects && this.typeInRelation(parent, name, match.entity);
     const earlier = match.type || !this.options.expected || isPlaced() ? undefined : this.options.expected.get(name);
     if (earlier) Object.assign(match, { type: earlier.type, sources: earlier.sources, suspects: [earlier] });
@@ -196,7 +199,7 @@ export class JsonCopier {
     const isStub = enclosing !== undefined || (wasInCycle && parent.isRepeat);
     if (isStub || wasInCycle) for (let outer = parent; outer; outer = outer.parent) this.inCycles.add(outer.entity);
     if (isStub && ++this.stubs > MAX_STUBS + 10 * (this.nodes.length - this.stubs)) throw this.tooManyStubs();
-    const node: EntityNode = {
+    return this.note({
       json: copy,
       name,
       entity,
@@ -210,7 +213,10 @@ export class JsonCopier {
       isRepeat: wasInCycle,
       isLeftEmpty: false,
       copied: [],
-    };
+    });
+  }
+
+  private note(node: EntityNode): EntityNode {
     this.nodes.push(node);
     return node;
   }

@@ -32,7 +32,10 @@ export class SecretFields {
     const members = copied.length > 0 ? copied : Object.keys(json).map((name) => ({ holder: json, name }));
     const answers = allOf<(typeof members)[number], boolean>(members, (member) => {
       if (member.name === '_links') return true;
-      if (!('value' in member)) return mayView(propertyOf(member.name));
+      if (!('value' in member)) {
+        const [name, field] = [propertyOf(member.name), propertyBehind(node, member.name)];
+        return name === field ? mayView(name) : every([name, field], mayView);
+      }
       const { named, equal } = shownBy(member);
       // A field may be hidden under the name that another one is sent by.
       const isRenamed = (name: string) => name === member.name && name !== propertyBehind(node, name);

@@ -1,5 +1,6 @@
 // The one lookup of which entity an object stands for: `represents` or a serializer's tie, then its class, then `typeOf`.
 import { RelwayError } from '../base/error.js';
+import type { Bag } from '../base/record.js';
 import type { Core } from './core.js';
 import { type Origin, origins, representedTypes, typeIdsOfRows } from './origins.js';
 import type { RuntimeType } from './runtime-type.js';
@@ -29,17 +30,32 @@ export function ownType(core: Core, object: object): RuntimeType | undefined {
   return core.typeOfEntity(object) ?? core.types.get(typeIdsOfRows.get(object) as string);
 }
 
+/** A row in its own right. A declared field that it took under another name is still that field, and may be a secret. */
+function withFieldNames(row: Trace, { source, names }: Origin): Trace {
+  const fields = row.type?.definition.fields;
+  if (!fields) return row;
+  const moved = [...(names ?? [])].filter(([, field]) => Object.hasOwn(fields, field));
+  // A `@Transform` that moves a field leaves no name, so the text of a hidden one tells.
+  for (const [field, text] of Object.entries(source)) {
+    if (!fields[field]?.hidden || typeof text !== 'string' || text === '') continue;
+    for (const [name, value] of Object.entries(row.entity))
+      if (value === text && (source as Bag)[name] !== text) moved.push([name, field]);
+  }
+  const fieldNames = new Map(moved.filter(([name]) => !Object.hasOwn(fields, name)));
+  return fieldNames.size > 0 ? { ...row, sources: [{ object: row.entity, names: fieldNames }] } : row;
+}
+
 function follow(core: Core, object: object, origin: Origin, depth: number): Trace {
   const { source, names, kind } = origin;
   const own: Trace = { entity: object, type: ownType(core, object), sources: NO_SOURCES };
   const stated = origin.type === undefined ? undefined : core.type(origin.type);
   if (source === object) return { ...own, type: stated ?? own.type };
-  if (kind === 'converted' && !representedTypes.has(object.constructor)) return own;
+  if (kind === 'converted' && !representedTypes.has(object.constructor)) return withFieldNames(own, origin);
 
   const earlier = stated ? { entity: source, type: stated, sources: NO_SOURCES } : trace(core, source, depth + 1);
   // A DTO or an entity that was made from something else is a row in its own right.
   const isOther = kind === 'converted' ? earlier.type !== own.type : kind === 'serialized' && !earlier.type;
-  if (own.type && isOther) return own;
+  if (own.type && isOther) return withFieldNames(own, origin);
   const sources = [{ object: source, names }, ...earlier.sources];
   return { entity: earlier.entity, type: earlier.type ?? own.type, sources };
 }

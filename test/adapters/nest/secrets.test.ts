@@ -10,10 +10,20 @@ import {
   UseInterceptors,
 } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
-import { Exclude, Expose, instanceToPlain, plainToInstance, Transform } from 'class-transformer';
+import {
+  classToPlainFromExist,
+  Exclude,
+  Expose,
+  instanceToInstance,
+  instanceToPlain,
+  plainToInstance,
+  Transform,
+} from 'class-transformer';
 import Keyv from 'keyv';
+import { model, Schema } from 'mongoose';
 import { EntityType, Field, Handler, Link, LinkTo, Represents } from 'relway';
 import { map, of, tap } from 'rxjs';
+import { DataTypes, Model, Sequelize } from 'sequelize';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { hrefs, PLATFORMS, start } from './app.js';
 
@@ -243,5 +253,65 @@ describe.each(PLATFORMS)('on %s', (_, Adapter) => {
       self: '/orders/1',
       canonical: '/orders/1',
     });
+  });
+});
+
+describe('what class-transformer makes', () => {
+  const VALUES = { name: 'Ann', token: 'secret token', pay: 'secret pay' };
+  const declare = (Class, more) =>
+    EntityType({
+      id: 'clerk',
+      idType: 'integer',
+      fields: { token: { type: 'string', hidden: true }, pay: { type: 'string' } },
+      links: { canonical: '/clerks/{clerk}' },
+      handlers: { access: { access: () => true, fieldAccess: ({ field }) => field !== 'pay' } },
+      ...more,
+    })(Class);
+
+  class Clerk {
+    @Expose({ name: 'key' }) token;
+    @Expose({ name: 'wage' }) pay;
+  }
+  declare(Clerk);
+  const clerk = () => Object.assign(new Clerk(), { id: 1, ...VALUES });
+
+  @Represents(Clerk)
+  class Card {
+    @Expose({ name: 'token' }) key;
+    @Expose({ name: 'pay' }) wage;
+    @Expose() @Transform(({ obj }) => obj.token, { toClassOnly: true }) code;
+  }
+  const card = () => plainToInstance(Card, { id: 1, ...VALUES });
+
+  class Row extends Model {}
+  const columns = { name: DataTypes.TEXT, token: DataTypes.TEXT, pay: DataTypes.TEXT };
+  Row.init(columns, { sequelize: new Sequelize({ dialect: 'postgres' }), timestamps: false });
+  declare(Row);
+  const changedRow = () => Row.build({ id: 1, ...VALUES }, { isNewRecord: false, raw: true }).set('token', 'secret 2');
+
+  const Document = model('Clerk', new Schema({ _id: Number, name: String, token: String, pay: String }));
+  declare(Document, { keys: { id: '_id' } });
+
+  test.each([
+    ['a DTO of a plain row', Clerk, card],
+    ['the JSON of such a DTO', Clerk, () => instanceToPlain(card())],
+    ['a clone', Clerk, () => instanceToInstance(clerk())],
+    ['a copy in an object of the app', Clerk, () => classToPlainFromExist(clerk(), { ok: true })],
+    ['a copy of a Sequelize model', Row, () => instanceToPlain(changedRow())],
+    ['a copy of a Mongoose document', Document, () => instanceToPlain(Document.hydrate({ _id: 1, ...VALUES }))],
+  ])('%s has its link and no secret', async (_, Class, make) => {
+    const spy = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    onTestFinished(() => spy.mockRestore());
+    @Controller('clerks')
+    class Clerks {
+      @Get(':id') one() {
+        return make();
+      }
+    }
+    const { call } = await start(PLATFORMS[0][1], { controllers: [Clerks], options: { entityTypes: [Class] } });
+    const { body, text } = await call('/clerks/1');
+    expect(hrefs(body).self).toBe('/clerks/1');
+    expect(text).toContain('Ann');
+    expect(text).not.toContain('secret');
   });
 });
