@@ -30,11 +30,13 @@ export function ownType(core: Core, object: object): RuntimeType | undefined {
   return core.typeOfEntity(object) ?? core.types.get(typeIdsOfRows.get(object) as string);
 }
 
-/** A row in its own right. A declared field that it took under another name is still that field, and may be a secret. */
-function withFieldNames(row: Trace, { source, names }: Origin): Trace {
+/** A row in its own right. A field that it took under another name is still that field, and may be a secret. */
+function withFieldNames(core: Core, row: Trace, { source, names }: Origin): Trace {
   const fields = row.type?.definition.fields;
   if (!fields) return row;
-  const moved = [...(names ?? [])].filter(([, field]) => Object.hasOwn(fields, field));
+  // An entity may also be made from input, whose names are no fields unless they are declared.
+  const isFromRow = representedTypes.has(row.entity.constructor) || ownType(core, source) === row.type;
+  const moved = [...(names ?? [])].filter(([, field]) => isFromRow || Object.hasOwn(fields, field));
   // A `@Transform` that moves a field leaves no name, so the text of a hidden one tells.
   for (const [field, text] of Object.entries(source)) {
     if (!fields[field]?.hidden || typeof text !== 'string' || text === '') continue;
@@ -50,12 +52,12 @@ function follow(core: Core, object: object, origin: Origin, depth: number): Trac
   const own: Trace = { entity: object, type: ownType(core, object), sources: NO_SOURCES };
   const stated = origin.type === undefined ? undefined : core.type(origin.type);
   if (source === object) return { ...own, type: stated ?? own.type };
-  if (kind === 'converted' && !representedTypes.has(object.constructor)) return withFieldNames(own, origin);
+  if (kind === 'converted' && !representedTypes.has(object.constructor)) return withFieldNames(core, own, origin);
 
   const earlier = stated ? { entity: source, type: stated, sources: NO_SOURCES } : trace(core, source, depth + 1);
   // A DTO or an entity that was made from something else is a row in its own right.
   const isOther = kind === 'converted' ? earlier.type !== own.type : kind === 'serialized' && !earlier.type;
-  if (own.type && isOther) return withFieldNames(own, origin);
+  if (own.type && isOther) return withFieldNames(core, own, origin);
   const sources = [{ object: source, names }, ...earlier.sources];
   return { entity: earlier.entity, type: earlier.type ?? own.type, sources };
 }

@@ -262,7 +262,7 @@ describe('what class-transformer makes', () => {
     EntityType({
       id: 'clerk',
       idType: 'integer',
-      fields: { token: { type: 'string', hidden: true }, pay: { type: 'string' } },
+      fields: { token: { type: 'string', hidden: true } },
       links: { canonical: '/clerks/{clerk}' },
       handlers: { access: { access: () => true, fieldAccess: ({ field }) => field !== 'pay' } },
       ...more,
