@@ -165,12 +165,14 @@ export class AppLinks {
     { route, method }: ServingRoute & { method: string },
     all?: RouteGuards,
   ) {
-    const guards = all?.of(route) ?? [];
+    const guards = all?.of(route, method) ?? [];
     const facts: GuardedRoute = {
       route,
       method,
       guards,
-      hasGuards: guards.length > 0,
+      get hasGuards() {
+        return guards.length > 0;
+      },
       isAdmittedByRelway: linkRouteOf(route.handler) !== undefined,
       originOf: route.host === undefined ? undefined : originFinder(core, route.host),
     };

@@ -105,6 +105,8 @@ export class RelwayModule implements NestModule {
 
   #declared: Promise<void> | undefined;
 
+  #reportWarnings: (() => void) | undefined;
+
   /** Nest calls this. */
   constructor(moduleRef: ModuleRef) {
     this.#moduleRef = moduleRef;
@@ -115,6 +117,11 @@ export class RelwayModule implements NestModule {
   configure(): Promise<void> {
     this.#declared ??= this.#declareRoutes();
     return this.#declared;
+  }
+
+  /** Nest calls this once it has bound the middleware. */
+  onModuleInit(): void {
+    this.#reportWarnings?.();
   }
 
   async #declareRoutes(): Promise<void> {
@@ -150,7 +157,7 @@ export class RelwayModule implements NestModule {
         addRoutes(method);
       }
     }
-    startLinks(links, options, interceptor.builtIn);
+    this.#reportWarnings = startLinks(links, options, interceptor.builtIn);
     if (links.table.all.some(({ link }) => link.formers.length > 0))
       new FormerRoutes(links, interceptor, options, platform).attachTo(config);
   }

@@ -15,7 +15,7 @@ export interface RelwayModuleOptions extends RegistryOptions {
   account?(request: object): unknown;
   /** By type id, finds the entities of `@LinkRoute`, and the targets of `@LinkTo` that have no storage: `{ post: ({ id }) => findPost(id) }`. */
   readonly load?: Loaders<object>;
-  /** Which of the app's guards decide links, and which do not. */
+  /** Which of the app's guards and middleware classes decide links, and which do not. */
   readonly guards?: GuardOptions;
   /** The only rels that entities get, unless `@Presents` says otherwise. */
   readonly rels?: readonly string[];

@@ -1,5 +1,5 @@
-// Finds, at start-up, which of a route's guards decide its link, and notes what those leave on a real request.
-import type { CanActivate, ExecutionContext } from '@nestjs/common';
+// Finds, at start-up, which of a route's guards and middleware decide its link, and notes what those leave on a real request.
+import type { CanActivate, ExecutionContext, NestMiddleware } from '@nestjs/common';
 import { GUARDS_METADATA } from '@nestjs/common/constants.js';
 import type { ApplicationConfig } from '@nestjs/core';
 import { GuardsContextCreator } from '@nestjs/core/guards/guards-context-creator.js';
@@ -9,13 +9,14 @@ import { RelwayError, show } from '../../core/base/error.js';
 import { type Bag, isObject } from '../../core/base/record.js';
 import { refuseUnknownOptions } from '../../core/base/suggest.js';
 import type { AppRoute } from './app-routes.js';
+import { type Binding, hasExclusions, MiddlewareGuard, watchMiddleware } from './route-middleware.js';
 import type { Writes } from './stand-in.js';
 import { wrapMethod } from './wrap-method.js';
 
-/** A guard's class, which stands for its subclasses too, or a guard itself. */
-type GuardName = (abstract new (...args: never[]) => CanActivate) | CanActivate;
+/** The class of a guard or of middleware, which stands for its subclasses too, or a guard itself. */
+type GuardName = (abstract new (...args: never[]) => CanActivate | NestMiddleware) | CanActivate;
 
-/** Which of the app's guards decide links. */
+/** Which of the app's guards and middleware classes decide links. */
 export interface GuardOptions {
   /** Each is asked about every link whose route has it. */
   readonly follow?: readonly GuardName[];
@@ -39,9 +40,13 @@ export function checkGuardOptions(options: GuardOptions): void {
 const classOf = (guard: object): { readonly name: string } | undefined =>
   typeof guard === 'function' ? guard : guard.constructor;
 
-/** Nest gives the class of a mixin a random name. */
-export const nameOf = (guard: object): string =>
-  classOf(guard)?.name.replace(/^[\da-f]{21}$/, "A mixin, such as AuthGuard('jwt'),") || show(guard);
+/** Nest names the class of a mixin so, and the one that it makes of a middleware function. */
+const RANDOM_NAME = /^[\da-f]{21}$/;
+
+export function nameOf(guard: object): string {
+  if (guard instanceof MiddlewareGuard) return nameOf(guard.middleware);
+  return classOf(guard)?.name.replace(RANDOM_NAME, "A mixin, such as AuthGuard('jwt'),") || show(guard);
+}
 
 /** The guard, its class and that class's ancestors, nearest first. */
 function namesOf(guard: object): object[] {
@@ -90,7 +95,26 @@ function watchGuards(config: ApplicationConfig, watch: (guard: CanActivate) => C
   });
 }
 
+/** A route that is a link, and those to ask about it. */
+interface LinkedRoute {
+  readonly route: AppRoute;
+  readonly method: string;
+  readonly guards: CanActivate[];
+}
+
+const isCoveredBy = (binding: Binding, { route, method }: LinkedRoute) =>
+  binding.covers(method, route.mount.path + route.path);
+
+function refuseScope(name: string): RelwayError {
+  const fix = 'Give it the default scope, or put it in guards.ignore.';
+  return refuse(`${name} is transient or request-scoped, so it cannot be asked about links. ${fix}`);
+}
+
 export class RouteGuards {
+  private readonly linked: LinkedRoute[] = [];
+  private readonly followedMiddleware = new Map<object, MiddlewareGuard>();
+  /** By name, the middleware that is in neither list. */
+  private readonly unlistedMiddleware = new Map<string, Binding[]>();
   /** By its class, the first route of each guard that is in neither list. */
   private readonly unlisted = new Map<object, AppRoute>();
   private readonly used = new Set<object>();
@@ -105,6 +129,7 @@ export class RouteGuards {
     this.ignore = ignore;
     const isFollowed = (guard: object) => this.follow.includes(this.entryFor(guard) as object);
     if (follow.length > 0) watchGuards(config, (guard) => (isFollowed(guard) ? noting(guard) : guard));
+    watchMiddleware(config, (binding) => this.bind(binding));
   }
 
   /** The nearest name of a guard that is in either list. */
@@ -112,8 +137,31 @@ export class RouteGuards {
     return namesOf(guard).find((it) => this.follow.includes(it) || this.ignore.includes(it));
   }
 
-  /** Those to ask, in Nest's order. */
-  of(route: AppRoute): CanActivate[] {
+  /** Those to ask, in Nest's order. Its middleware is added to the list when Nest binds that. */
+  of(route: AppRoute, method: string): CanActivate[] {
+    const guards = this.guardsOf(route);
+    this.linked.push({ route, method, guards });
+    return guards;
+  }
+
+  private bind(binding: Binding): void {
+    const { provider } = binding;
+    const Class = provider.metatype as { readonly name: string };
+    const [entry, { name }] = [this.entryFor(Class), Class];
+    if (!entry && !RANDOM_NAME.test(name))
+      this.unlistedMiddleware.set(name, [...(this.unlistedMiddleware.get(name) ?? []), binding]);
+    if (!entry || this.ignore.includes(entry)) return;
+    for (const { route, guards } of this.linked.filter((it) => isCoveredBy(binding, it))) {
+      if (provider.isTransient || !provider.isDependencyTreeStatic()) throw refuseScope(`${name} on ${route.name}`);
+      this.used.add(entry);
+      const guard = this.followedMiddleware.get(provider) ?? new MiddlewareGuard(provider.instance);
+      this.followedMiddleware.set(provider, guard);
+      if (!guard.bindings.includes(binding)) guard.bindings.push(binding);
+      if (!guards.includes(guard)) guards.splice(guards.filter((it) => it instanceof MiddlewareGuard).length, 0, guard);
+    }
+  }
+
+  private guardsOf(route: AppRoute): CanActivate[] {
     const scoped = this.config.getGlobalRequestGuards().flatMap(({ metatype }) => metatype ?? []);
     const guards: object[] = [
       ...this.config.getGlobalGuards(),
@@ -133,12 +181,21 @@ export class RouteGuards {
       const provider = scoped.includes(guard) ? undefined : route.module.injectables.get(guard);
       if (provider && !provider.isTransient && provider.isDependencyTreeStatic())
         return provider.instance as CanActivate;
-      const fix = 'Give it the default scope, or put it in guards.ignore.';
-      throw refuse(`${name} is transient or request-scoped, so it cannot be asked about links. ${fix}`);
+      throw refuseScope(name);
     });
   }
 
-  /** To call after `of` for each linked route. */
+  /** Middleware that runs for every link, as a logger does, has admitted the request that gets them. */
+  private middlewareWarnings(): string[] {
+    return [...this.unlistedMiddleware].flatMap(([name, bindings]) => {
+      const covered = this.linked.filter((it) => bindings.some((binding) => isCoveredBy(binding, it)));
+      if (covered.length === 0 || (covered.length === this.linked.length && !bindings.some(hasExclusions))) return [];
+      const cause = `The middleware ${name} runs for some routes only, so a link may be offered to those whom it refuses`;
+      return `${cause}. Put it in guards.follow or guards.ignore.`;
+    });
+  }
+
+  /** To call after `of` for each linked route, and once Nest has bound the middleware. */
   warnings(): string[] {
     const unused = this.follow.filter((it) => !this.used.has(it));
     return [
@@ -146,6 +203,7 @@ export class RouteGuards {
         ([guard, route]) =>
           `${nameOf(guard)} guards ${route.name}, so its link may be offered to those whom it refuses. Put it in guards.follow or guards.ignore.`,
       ),
+      ...this.middlewareWarnings(),
       ...unused.map((guard) => `${nameOf(guard)} is in guards.follow, but no linked route has it.`),
     ];
   }

@@ -31,8 +31,8 @@ export interface PathMatch {
   readonly params: Record<string, string | string[]>;
 }
 
-export function pathReader(routePath: string): (path: string) => PathMatch {
-  const { regexp, keys = [] } = compile(routePath, true) ?? {};
+export function pathReader(routePath: string, end = true): (path: string) => PathMatch {
+  const { regexp, keys = [] } = compile(routePath, end) ?? {};
   const atEnd = regexp && new RegExp(regexp.source.slice(1), regexp.flags);
   return (path) => {
     const found = regexp?.exec(path) ?? atEnd?.exec(path);

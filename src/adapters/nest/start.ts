@@ -52,13 +52,22 @@ function requireAccessMethods({ declared }: AppLinks): void {
   }
 }
 
-export function startLinks(links: AppLinks, options: RelwayModuleOptions, builtIn: BuiltInLinks | undefined): void {
-  // An app that has only `@Link` and names no guards leaves every decision to its access handlers.
-  const guards = options.guards || links.hasRouteLinks ? new RouteGuards(links.config, options.guards) : undefined;
-  const lines = [...checkDeclarations(links, options), ...links.mount(guards, builtIn), ...(guards?.warnings() ?? [])];
-  for (const placement of links.table.all) requireCheckable(placement, options.load ?? {});
-  requireAccessMethods(links);
-  if (lines.length > 0 && isStrict(links.declared)) warnOnce(links.declared, 'RELWAY_ROUTES', lines.join('\n'));
+function warn({ declared }: AppLinks, lines: readonly string[]): void {
+  if (lines.length > 0 && isStrict(declared)) warnOnce(declared, 'RELWAY_ROUTES', lines.join('\n'));
   const logger = new Logger('RelwayModule');
   for (const line of lines) logger.warn(line);
+}
+
+/** Gives a function that reports the warnings, to call once Nest has bound the middleware. */
+export function startLinks(
+  links: AppLinks,
+  options: RelwayModuleOptions,
+  builtIn: BuiltInLinks | undefined,
+): () => void {
+  // An app that has only `@Link` and names no guards leaves every decision to its access handlers.
+  const guards = options.guards || links.hasRouteLinks ? new RouteGuards(links.config, options.guards) : undefined;
+  const lines = [...checkDeclarations(links, options), ...links.mount(guards, builtIn)];
+  for (const placement of links.table.all) requireCheckable(placement, options.load ?? {});
+  requireAccessMethods(links);
+  return () => warn(links, [...lines, ...(guards?.warnings() ?? [])]);
 }
