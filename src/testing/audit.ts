@@ -62,6 +62,7 @@ class Audit {
     const withheld: Probe[] = [];
     for (const probe of probes.flatMap((it) => this.accounts.map((account) => ({ ...it, account }))))
       if (await this.isWithheld(probe)) withheld.push(probe);
+    this.noteAlike(withheld, starts[0] as string);
     for (const probe of withheld) if (probe.method === 'GET') await this.tryWithheld(probe);
     for (const probe of probes) if (probe.method !== 'GET') await this.tryOffered(probe);
     for (const probe of withheld) if (probe.method !== 'GET') await this.tryWithheld(probe);
@@ -85,6 +86,23 @@ class Audit {
     throw invalid(
       `no account can read ${url}, which answers ${statuses}. Check that the app runs there, and the headers of the accounts.`,
     );
+  }
+
+  /** An app that does not know its owner on a public route offers nobody the owner's links, and so has no finding. */
+  private noteAlike(withheld: readonly Probe[], url: string): void {
+    const alike = new Map<string, string[]>();
+    for (const account of this.accounts) {
+      const own = withheld.filter((it) => it.account === account).map((it) => `${it.method} ${it.url}`);
+      const key = JSON.stringify([...new Set(own)].sort());
+      alike.set(key, [...(alike.get(key) ?? []), account]);
+    }
+    const isWhole = [...this.skipped.values()].every(({ reason }) => reason !== PAST_THE_BOUND);
+    for (const names of alike.values())
+      if (isWhole && names.length > 1)
+        this.skip(
+          { rel: 'start', url },
+          `leads ${names.join(' and ')} to the same links, so no rule between them was tried`,
+        );
   }
 
   private collect(account: string, from: string, { resources }: Reading, takesSample: boolean): void {

@@ -114,6 +114,7 @@ test('a route that validates before its guard proves nothing, until it gets a bo
 
 test('with a reset, it says that an app which shows no methods had no write tried', async () => {
   const report = await auditOf(() => ({ _links: { self: { href: '/' }, 'app:delete': { href: '/' } } }), {
+    accounts: { guest: {} },
     reset() {},
   });
   expect(reasonsOf(report)).toEqual(['app:delete names no method, so only GET was tried']);
@@ -154,8 +155,14 @@ test('rows with optional members cost no more when there are more of them', asyn
   const costOf = async (length) => {
     const rows = Array.from({ length }, (_, id) => row(id));
     const answer = vi.fn(({ path }) => (path === '/' ? rows : rows[path.slice(6)]));
-    expect(reasonsOf(await auditOf(answer))).toEqual(['self is past the sample']);
+    expect(reasonsOf(await auditOf(answer, { accounts: { guest: {} } }))).toEqual(['self is past the sample']);
     return answer.mock.calls.length;
   };
   expect(await costOf(10_000)).toBe(await costOf(100));
+});
+
+test('it names the accounts that the app does not tell apart', async () => {
+  const { audit } = await app();
+  const report = await audit({ accounts: { ...accounts, owner: { 'x-user': 'owner' } }, reset() {} });
+  expect(reasonsOf(report)).toEqual([expect.stringMatching(/^start leads guest and owner to the same links/)]);
 });

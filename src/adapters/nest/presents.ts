@@ -1,12 +1,12 @@
 import { SetMetadata } from '@nestjs/common';
 import { RelwayError, show } from '../../core/base/error.js';
-import { isObject, own } from '../../core/base/record.js';
+import { isObject } from '../../core/base/record.js';
 import { refuseUnknownOptions } from '../../core/base/suggest.js';
 import { isStrict, warnOnce } from '../../core/base/warning.js';
-import { isRow } from '../../core/link/id-of.js';
 import type { WebLink } from '../../core/link/web-link.js';
 import { type PageLinksOptions, type PagePosition, pageLinks } from '../../core/present/page-links.js';
 import { copyOf, type PresentOptions } from '../../core/present/present.js';
+import { hasFieldOf, isIdentified } from '../../core/present/row-types.js';
 import type { Subject } from '../../core/registry/typed-url.js';
 import type { Core } from '../../core/runtime/core.js';
 import { typeIdsOfRows } from '../../core/runtime/origins.js';
@@ -89,14 +89,14 @@ export function markRows(core: Core, result: object, { subject, nested }: Presen
     // An envelope of the app's own may hold instances, or rows that `nested` names.
     copy = copyAs();
     const cause = error.message.replace('present: t', 'T').replace('replace "type" with', 'add');
-    if (copy.nodes.length === 0)
+    // An empty list shows nothing of its rows.
+    const holdsAny = Object.values(result).some((it) => isObject(it) && Object.keys(it).length > 0);
+    if (copy.nodes.length === 0 && holdsAny)
       warnOnce(core, 'RELWAY_UNKNOWN_OBJECT', `@Presents on ${name} found no rows. ${cause}`);
   }
   for (const { entity, type, parent } of copy.nodes) {
-    const { definition } = type;
     // Below a controller's `@Presents`, a handler may return something else, such as `{ count }`.
-    const hasField = () => Object.keys(entity).some((key) => own(definition.fields, key));
-    const isOne = parent !== undefined || isRow(entity, definition) || hasField();
+    const isOne = parent !== undefined || isIdentified(entity, type) || hasFieldOf(entity, type);
     if (isOne && !parent?.suspects && isObject(entity) && !trace(core, entity).type) typeIdsOfRows.set(entity, type.id);
   }
 }

@@ -45,7 +45,8 @@ function warnIfUnlinked({ core, context, links }: Exchange, json: unknown): void
   const typeId = links.typeIdsByHandler.get(context.getHandler());
   if (typeId === undefined || !holdsRow(json)) return;
   const cause = `${name} serves "${typeId}", but nothing that it returns is known as an entity, so it gets no links`;
-  const fix = 'Give the class that it returns @Represents, or the handler @Presents.';
+  const fix =
+    'Give the class that it returns @Represents, or the handler @Presents, or mark a copy with represents(copy, entity).';
   warnOnce(core, 'RELWAY_UNKNOWN_OBJECT', `${cause}. ${fix}`);
 }
 

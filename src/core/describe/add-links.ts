@@ -87,7 +87,10 @@ class Describer {
     writeVariants(document.schemas, writer.variants, [...ofInput, ...ofTypes]);
 
     if (this.hasFoundEntity || typeIds.size > 0) return;
-    const fix = `Name its schemas: addLinks(…, { schemas: { PostOut: 'post' } }), or give their classes @Represents.`;
+    const fix =
+      Object.keys(document.schemas).length === 0
+        ? 'It has no schemas. Describe your responses first, in Nest with @ApiOkResponse({ type }) and @ApiProperty.'
+        : `Name its schemas: addLinks(…, { schemas: { PostOut: 'post' } }), or give their classes @Represents. In Nest, a response has one only with @ApiOkResponse({ type }) or Swagger's plugin.`;
     warnOnce(app.byDefault.core, 'RELWAY_UNKNOWN_OBJECT', `addLinks found no entity type in the document. ${fix}`);
   }
 

@@ -8,6 +8,7 @@ import type { Linker } from './linker.js';
 import type { ResolvedLinkOptions } from './options.js';
 import type { Entry } from './plan.js';
 import { notLoaded, type ReferenceLink } from './reference.js';
+import type { Refusal } from './refusal.js';
 import type { Slot } from './slots.js';
 import { translationLinks } from './translations.js';
 import { type LinkForm, type LinkSink, ListSink, plainForm, type WebLink } from './web-link.js';
@@ -165,8 +166,16 @@ export class LinkRun {
     for (let at = 0; at < targets.length; at++) {
       const href = linker.referenceHref(set, reference, targets[at], options);
       if (typeof href === 'string') this.sink.add(reference, href, false, entity, undefined);
-      else linker.drop(set.definition.id, reference.rel, href);
+      else this.dropTarget(reference, href);
     }
+  }
+
+  private dropTarget({ rel, target }: ReferenceLink, refusal: Refusal): void {
+    const { linker, set } = this;
+    linker.drop(set.definition.id, rel, refusal);
+    if (!refusal.unloaded) return;
+    const cause = `The URL of "${target}" needs its "${refusal.unloaded}". Load the relation with that.`;
+    linker.warnOfDrop(set.definition.id, rel, cause);
   }
 }
 

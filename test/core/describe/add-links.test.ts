@@ -185,5 +185,6 @@ describe.each(['3.0.3', '3.1.0'])('addLinks on OpenAPI %s', (openapi) => {
     expect(() => addLinks(documentOf('Out'), blog(), { schemas: { Otu: 'post' } })).toThrow('no such schema');
     expect(() => addLinks(documentOf('Out'), blog(), { schemas: { Out: 'pots' } })).toThrow('no entity type');
     expect(() => addLinks(documentOf('Out'), blog({ strict: true }))).toThrow('found no entity type');
+    expect(() => addLinks({ openapi: '3.0.0', paths: {} }, blog({ strict: true }))).toThrow('It has no schemas');
   });
 });

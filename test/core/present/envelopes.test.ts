@@ -24,7 +24,7 @@ test('list links are not guessed between two empty lists', async () => {
 test('an envelope is not silently taken for a row whose URL has no id', async () => {
   const row = { slug: 'a', tags: ['b'] };
   expect((await present(registry, row, { type: 'article' })).body._links.self).toEqual({ href: '/articles/a' });
-  await expect(present(registry, { articles: [row], count: 1 }, { type: 'article' })).rejects.toThrow(
-    `replace "type" with nested: { articles: 'article' }`,
+  await expect(present(registry, { found: [row], count: 1 }, { type: 'article' })).rejects.toThrow(
+    `replace "type" with nested: { found: 'article' }`,
   );
 });

@@ -265,7 +265,7 @@ loop.inner = [loop];
 test.each([
   [Promise.resolve([]), {}, /Await it/],
   [loop, {}, /contain each other/],
-  [{ posts: [{ id: 1 }] }, { type: 'post' }, /nested: \{ posts: 'post' \}/],
+  [{ found: [{ id: 1 }] }, { type: 'post' }, /nested: \{ found: 'post' \}/],
   [[], { type: 'psot' }, /Did you mean "post"/],
   [[], { nested: { a: 'usr' } }, /Did you mean "user"/],
   [[], { rels: ['publsh'] }, /Did you mean "publish"/],
