@@ -8,6 +8,8 @@ export interface Link {
   type?: string;
   hreflang?: string;
   name?: string;
+  profile?: string;
+  deprecation?: string;
 }
 
 /** The links from one page of a list to the others. */

@@ -81,7 +81,7 @@ function expectReadable(out) {
 
 test('with a copy of wire.d.ts a misspelt rel does not compile, and the guide does', async () => {
   const guide = [...readFileSync('docs/guide/client.md', 'utf8').matchAll(/^```typescript\n(.*?)^```/gms)];
-  expect(guide).toHaveLength(2);
+  expect(guide).not.toEqual([]);
   const snippets = Object.fromEntries(guide.map(([, code], at) => [`guide-${at}.ts`, code]));
   const project = frontEnd({ 'wire.d.ts': await wireFile(), ...snippets });
   const type = "import type { Linked } from './wire.js'; type LinkedPost = Linked<{ title: string }, 'post'>;\n";

@@ -144,9 +144,9 @@ describe.skipIf(!hasBrowser)('in a browser', () => {
     const clerk = { ...types.clerk, handlers: { access: { access: () => false } } };
     const page = await visit((await serveOn('memory', { ...types, clerk }, rows)).handler);
     await page.goto('/payments');
-    expect(await filter(page, { 'Clerk (exact)': 'Mike' })).toEqual([]);
-    expect(await field(page, 'Clerk (exact)').inputValue()).toBe('Mike');
-    expect(await messageBeside(page, 'Clerk (exact)')).toMatch(/^This takes an id, which must be /);
+    expect(await filter(page, { 'Find Clerk': 'Mike' })).toEqual([]);
+    expect(await field(page, 'Find Clerk').inputValue()).toBe('Mike');
+    expect(await messageBeside(page, 'Find Clerk')).toContain('can only find these by their ID');
   });
 
   test('the whole minute stays in its boxes and in force after sorting', async () => {
