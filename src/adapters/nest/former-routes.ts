@@ -1,9 +1,11 @@
 // Has Nest register a route once more for each former path of its links. That route has the live one's guards, filters,
 // scope, host and version, and ends after the guards. No controller declares it, so Swagger does not see it.
+
 import { NotFoundException, VersioningType } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
 import type { RoutePathMetadata } from '@nestjs/core/router/interfaces/route-path-metadata.interface.js';
 import { RouterExplorer } from '@nestjs/core/router/router-explorer.js';
+import { formerPlaceholder } from '../../core/access/redirect.js';
 import { RelwayError } from '../../core/base/error.js';
 import type { CompiledLink } from '../../core/link/compiled-link.js';
 import { routedMethod } from '../../request/locate.js';
@@ -47,11 +49,7 @@ const derive = <T extends object>(base: T, members: Partial<T>): T => Object.ass
 
 /** Whether the live URL has a value that the former one lacks. */
 const needsLookUp = ({ placeholders, entityParams }: CompiledLink, former: CompiledLink) =>
-  placeholders.some(
-    ({ name, role, key }) =>
-      entityParams.includes(name) &&
-      !former.placeholders.some((it) => (role === 'id' ? it.role === role && it.key === key : it.name === name)),
-  );
+  placeholders.some((it) => entityParams.includes(it.name) && !formerPlaceholder(former, it));
 
 export class FormerRoutes {
   private readonly appRoutes: readonly { route: AppRoute; pattern: RegExp | undefined }[];

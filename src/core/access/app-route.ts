@@ -9,10 +9,7 @@ export function mayUseAppRoute(context: LinkContext, link: CompiledLink, href: s
   const { core, checker, askRoute } = context;
   const { appRoute, definition, rel } = link;
   if (appRoute === undefined) return true;
-  if (appRoute.isAdmittedByRelway) {
-    const type = core.type(definition.id);
-    if (checker.leavesToRoutes(type) && type.policy.voters.length === 0) return false;
-  }
+  if (appRoute.isAdmittedByRelway && checker.hasOnlyGuards(core.type(definition.id))) return false;
   if (!appRoute.hasGuards) return true;
   if (askRoute) return askRoute(link, href);
   core.linker.drop(definition.id, rel, NEEDS_REQUEST);

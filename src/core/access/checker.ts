@@ -113,6 +113,11 @@ export class AccessChecker {
     return type.isGuardedByRoutes && this.isForLinks && type.policy.handler === undefined;
   }
 
+  /** Whether only its routes' guards decide, as no handler and no module has a say. */
+  hasOnlyGuards(type: RuntimeType): boolean {
+    return this.leavesToRoutes(type) && type.policy.voters.length === 0;
+  }
+
   private async deniedOnError(decide: () => Awaitable<boolean>): Promise<boolean> {
     try {
       return await decide();

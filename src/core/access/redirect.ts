@@ -1,6 +1,7 @@
 import { own } from '../base/record.js';
 import type { CompiledLink } from '../link/compiled-link.js';
 import type { ResolvedLinkOptions } from '../link/options.js';
+import type { Placeholder } from '../link/placeholder.js';
 import { NO_SOURCE, valueFrom } from '../link/source.js';
 import type { RouteParams } from '../routing/route.js';
 import type { Core } from '../runtime/core.js';
@@ -18,9 +19,7 @@ export async function mayLearnUrl(
   entity: object,
 ): Promise<boolean> {
   if (!(await checker.mayView(type, entity))) return false;
-  for (const name of link.exposedFields) {
-    if (type.fields.get(name)?.hidden || !(await checker.mayField(type, 'view', name, entity))) return false;
-  }
+  for (const name of link.exposedFields) if (!(await checker.maySee(type, name, entity))) return false;
   return true;
 }
 
@@ -73,6 +72,10 @@ export function successorFor(
   return chosen && !chosen.isSigned ? chosen : successor;
 }
 
+/** The placeholder of a former link that holds the same value as this one. An id's may have been renamed. */
+export const formerPlaceholder = (former: CompiledLink, { name, role, key }: Placeholder): Placeholder | undefined =>
+  former.placeholders.find((it) => (role === 'id' ? it.role === role && it.key === key : it.name === name));
+
 /** The options with which a former link's values fill the present one. What the entity knows goes before them. */
 export function successorOptions(
   former: CompiledLink,
@@ -81,7 +84,8 @@ export function successorOptions(
   options: ResolvedLinkOptions,
   link = former.successor as CompiledLink,
 ) {
-  const values = link.placeholders.flatMap(({ name, role, key, inPath, inBase }) => {
+  const values = link.placeholders.flatMap((placeholder) => {
+    const { name, role, inPath, inBase } = placeholder;
     const isOfEntity =
       entity !== undefined &&
       inPath &&
@@ -89,9 +93,7 @@ export function successorOptions(
       role !== 'caller' &&
       role !== 'revision' &&
       (role !== 'property' || name in entity);
-    const given = former.placeholders.find((it) =>
-      role === 'id' ? it.role === role && it.key === key : it.name === name,
-    );
+    const given = formerPlaceholder(former, placeholder);
     const value = given && !isOfEntity ? own(params, given.name) : undefined;
     return value === undefined ? [] : [[name, value]];
   });

@@ -147,7 +147,7 @@ function allowedTargets(
   const { fields, rel } = reference;
   const target = core.type(reference.target);
   // Where only its route's guards decide, the target need not be loaded.
-  const hasNobodyToAsk = checker.leavesToRoutes(target) && target.policy.voters.length === 0 && !checker.reach;
+  const hasNobodyToAsk = checker.hasOnlyGuards(target) && !checker.reach;
   if (reference.checkAccess && checker.isForLinks && target.policy.voters.length === 0 && !target.isGuardedByRoutes)
     core.linker.warnOfDrop(
       type.id,
