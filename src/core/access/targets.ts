@@ -1,6 +1,7 @@
 // Which of the entities that another refers to the account may view.
 
 import { type Awaitable, after, all } from '../base/awaitable.js';
+import { isStrict } from '../base/warning.js';
 import { idOf, isRow } from '../link/id-of.js';
 import { loadedKeys, loadedValue } from '../link/loaded.js';
 import { type ReferenceLink, readReferenceField } from '../link/reference.js';
@@ -8,6 +9,7 @@ import type { RuntimeType } from '../runtime/runtime-type.js';
 import { mayUseAppRoute } from './app-route.js';
 import type { LinkContext } from './link-context.js';
 import type { EntityReader } from './loader.js';
+import { warnIfPartial } from './partial-row.js';
 import { mayShowTarget } from './shown-secrets.js';
 
 /** Whether a row has more than its id. One with the id alone is an ORM's stub, too bare for an access check. */
@@ -55,7 +57,13 @@ function viewable(context: LinkContext, type: RuntimeType, entity: object, targe
     if (answers.includes(false)) return [];
     const mayView = (target: object | undefined, at: number) =>
       target ? checker.mayView(targets.type, target) : (targets.onMissing?.(values[at]) ?? false);
-    return after(all(loaded.map(mayView)), (allowed) => loaded.filter((_, at) => allowed[at]) as object[]);
+    return after(all(loaded.map(mayView)), (allowed) => {
+      const kept = loaded.filter((_, at) => allowed[at]) as object[];
+      // It costs a second question for each row, so only a strict registry pays for it.
+      if (!isStrict(context.core)) return kept;
+      const fromApp = kept.filter((row) => values.includes(row));
+      return after(all(fromApp.map((row) => warnIfPartial(context, targets.type, row))), () => kept);
+    });
   });
 }
 
